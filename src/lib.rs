@@ -1,0 +1,13 @@
+//! A real-time CPU ray tracer for millions of spheres, with a free-look camera.
+
+mod camera;
+mod render;
+mod scene;
+
+pub use camera::{Camera, Pose, Size};
+pub use nalgebra;
+pub use render::{Cut, Pick, Refinement, Renderer, Settings, Shot, SimdLevel, Work, World};
+pub use scene::{
+    Checker, Color, Environment, Extent, Haze, InvalidScene, Light, LightSource, Material, Motion, ObjectId, Particles,
+    Plane, Projection, Scene, Shading, Sphere, ToneCurve, View,
+};

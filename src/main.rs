@@ -1,0 +1,3 @@
+//! The `freelook` command.
+
+fn main() {}

@@ -1,0 +1,70 @@
+//! What surfaces are made of.
+
+use super::Color;
+
+/// How a surface treats light. What `reflect` and `transmit` leave over is matte.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// The colour of the matte share.
+    pub color: Color,
+    /// A second colour in squares.
+    pub checker: Option<Checker>,
+    /// The strength of highlights, from 0.
+    pub specular: f32,
+    /// The tightness of highlights, from 0.
+    pub shininess: f32,
+    /// The share that is mirror, 0 to 1.
+    pub reflect: f32,
+    /// The share that is glass, 0 to 1 − `reflect`.
+    pub transmit: f32,
+    /// The glass's index of refraction, above 0.
+    pub ior: f32,
+    /// Colours what the mirror shows, and light at each crossing of the glass.
+    pub tint: Color,
+    /// Blurs the mirror and the glass, 0 to 1.
+    pub roughness: f32,
+    /// The light that the surface gives off.
+    pub emission: Color,
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self::matte(Color::gray(0.8))
+    }
+}
+
+impl Material {
+    /// A plain surface of one colour.
+    pub const fn matte(color: Color) -> Self {
+        Self {
+            color,
+            checker: None,
+            specular: 0.0,
+            shininess: 32.0,
+            reflect: 0.0,
+            transmit: 0.0,
+            ior: 1.5,
+            tint: Color::WHITE,
+            roughness: 0.0,
+            emission: Color::BLACK,
+        }
+    }
+}
+
+/// Squares on a plane, or cubes counted from its centre through a sphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Checker {
+    /// The colour of every other cell.
+    pub color: Color,
+    /// The side of a cell in scene units, above 0.
+    pub size: f64,
+}
+
+impl Checker {
+    /// Cells of side `size`, every other one in `color`.
+    pub fn new(color: Color, size: f64) -> Self {
+        Self { color, size }
+    }
+}

@@ -1,0 +1,66 @@
+//! What there is to see: plain data, in the coordinates of the file that it came from.
+
+mod color;
+mod environment;
+mod extent;
+mod labels;
+mod light;
+mod material;
+mod motion;
+mod shapes;
+mod validate;
+mod view;
+
+pub use color::Color;
+pub use environment::{Environment, Haze, Shading, ToneCurve};
+pub use extent::Extent;
+pub(crate) use labels::{Labels, Legend};
+pub use light::{Light, LightSource};
+pub use material::{Checker, Material};
+pub use motion::Motion;
+pub use shapes::{ObjectId, Particles, Plane, Sphere};
+pub(crate) use validate::Fault;
+pub use validate::InvalidScene;
+pub use view::{Projection, View};
+
+/// Shapes, the lights on them and a view to start from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Scene {
+    /// Where the camera starts. Without one, [`Scene::opening_view`] frames the scene.
+    pub view: Option<View>,
+    /// The sky, the air and the film.
+    pub environment: Environment,
+    /// The shading that the scene was made for.
+    pub shading: Shading,
+    /// How often a ray may go on from a surface, if the scene has a preference.
+    pub bounces: Option<u32>,
+    /// Suns and points.
+    pub lights: Vec<Light>,
+    /// Infinite planes.
+    pub planes: Vec<Plane>,
+    /// Spheres with a material each.
+    pub spheres: Vec<Sphere>,
+    /// Spheres in bulk.
+    pub particles: Vec<Particles>,
+}
+
+impl Scene {
+    /// An empty scene under lighting that shows shape from every side, and from inside.
+    pub fn lit() -> Self {
+        let mut key = Light::sun([-0.45, -1.0, -0.55]);
+        key.source = LightSource::Sun { direction: [-0.45, -1.0, -0.55].into(), angle: 8.0 };
+        key.color = Color::new(1.0, 0.96, 0.9);
+        key.intensity = 0.5;
+        let mut fill = Light::sun([0.35, -0.45, -1.0]);
+        fill.intensity = 0.32;
+        fill.follows_camera = true;
+        fill.shadows = false;
+        Self { lights: vec![key, fill], ..Self::default() }
+    }
+
+    /// How many spheres there are, particles included.
+    pub fn sphere_count(&self) -> usize {
+        self.spheres.len() + self.particles.iter().map(Particles::len).sum::<usize>()
+    }
+}

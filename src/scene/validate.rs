@@ -1,0 +1,185 @@
+//! The rules that every scene obeys, whether it was read from a file or built in code.
+
+use nalgebra::{Point3, Vector3};
+
+use super::{Color, Environment, Light, LightSource, Material, Motion, Particles, Plane, Scene, Sphere, View};
+
+/// Lengths stay within 10^±100, so that their squares and ratios fit an `f64`.
+const LARGEST_LENGTH: f64 = 1e100;
+/// Colours and intensities stay below this, so that their products fit an `f32`.
+const BRIGHTEST: f32 = 1e30;
+
+/// A value in a scene that cannot be drawn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{part}: {fault}")]
+pub struct InvalidScene {
+    part: String,
+    fault: Fault,
+}
+
+/// One field that breaks a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{field}` must be {rule}")]
+pub(crate) struct Fault {
+    /// Its key in a scene file.
+    pub field: &'static str,
+    pub rule: &'static str,
+}
+
+type Checked = Result<(), Fault>;
+
+fn require(holds: bool, field: &'static str, rule: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(Fault { field, rule }) }
+}
+
+fn point(point: &Point3<f64>, field: &'static str) -> Checked {
+    require(point.iter().all(|c| c.abs() <= LARGEST_LENGTH), field, "three finite numbers, none beyond 1e100")
+}
+
+fn direction(vector: &Vector3<f64>, field: &'static str) -> Checked {
+    point(&(*vector).into(), field)?;
+    require(vector.amax() >= 1.0 / LARGEST_LENGTH, field, "a direction, so not all zero")
+}
+
+fn length(value: f64, field: &'static str) -> Checked {
+    require((1.0 / LARGEST_LENGTH..=LARGEST_LENGTH).contains(&value), field, "above 0 (from 1e-100 to 1e100)")
+}
+
+fn length_or_zero(value: f64, field: &'static str) -> Checked {
+    require((0.0..=LARGEST_LENGTH).contains(&value), field, "from 0 to 1e100")
+}
+
+fn amount(value: f32, field: &'static str) -> Checked {
+    require((0.0..=BRIGHTEST).contains(&value), field, "from 0 to 1e30")
+}
+
+fn share(value: f32, field: &'static str) -> Checked {
+    require((0.0..=1.0).contains(&value), field, "from 0 to 1")
+}
+
+fn color(color: Color, field: &'static str) -> Checked {
+    color.0.into_iter().try_for_each(|channel| amount(channel, field))
+}
+
+impl Scene {
+    /// Finds the first value that cannot be drawn.
+    pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
+        fn each<T>(name: &str, parts: &[T], check: impl Fn(&T) -> Checked) -> Result<(), InvalidScene> {
+            parts.iter().enumerate().try_for_each(|(index, part)| {
+                check(part).map_err(|fault| InvalidScene { part: format!("{name} {}", index + 1), fault })
+            })
+        }
+        let whole = |part: &str, checked: Checked| checked.map_err(|fault| InvalidScene { part: part.into(), fault });
+        whole("the view", self.view.as_ref().map_or(Ok(()), View::check))?;
+        whole("the environment", self.environment.check())?;
+        whole("the scene", require(self.sphere_count() < 1 << 30, "particles", "fewer than 2^30 in all"))?;
+        each("light", &self.lights, Light::check)?;
+        each("plane", &self.planes, Plane::check)?;
+        each("sphere", &self.spheres, Sphere::check)?;
+        each("particle group", &self.particles, Particles::check)
+    }
+}
+
+impl View {
+    /// Finds the first value that no camera can have.
+    pub fn validate(&self) -> Result<(), InvalidScene> {
+        self.check().map_err(|fault| InvalidScene { part: "the view".into(), fault })
+    }
+
+    pub(crate) fn check(&self) -> Checked {
+        point(&self.position, "position")?;
+        point(&self.target, "target")?;
+        require((self.target - self.position).amax() >= 1.0 / LARGEST_LENGTH, "target", "away from `position`")?;
+        direction(&self.up, "up")?;
+        require(self.roll.is_finite(), "roll", "a finite number of degrees")?;
+        let fov_fits = (1e-9..=self.projection.widest_fov()).contains(&self.fov);
+        require(fov_fits, "fov", "above 0 and below 180 degrees, or up to 360 for a fisheye")?;
+        length_or_zero(self.aperture, "aperture")?;
+        self.focus.map_or(Ok(()), |focus| length(focus, "focus"))?;
+        self.eye_separation.map_or(Ok(()), |separation| length_or_zero(separation, "eye_separation"))
+    }
+}
+
+impl Environment {
+    pub(crate) fn check(&self) -> Checked {
+        color(self.horizon, "background")?;
+        color(self.zenith, "background")?;
+        color(self.ambient, "ambient")?;
+        require(self.ao_distance > 0.0, "ao_distance", "above 0")?;
+        require(self.exposure.abs() <= 100.0, "exposure", "from -100 to 100 stops")?;
+        self.haze
+            .map_or(Ok(()), |haze| length(haze.distance, "haze").and(color(haze.color.unwrap_or_default(), "haze")))
+    }
+}
+
+impl Light {
+    pub(crate) fn check(&self) -> Checked {
+        match self.source {
+            LightSource::Sun { direction: travel, angle } => {
+                direction(&travel, "direction")?;
+                require((0.0..180.0).contains(&angle), "angle", "from 0 to below 180 degrees")?;
+            }
+            LightSource::Point { position, radius, .. } => {
+                point(&position, "position")?;
+                length_or_zero(radius, "radius")?;
+            }
+        }
+        color(self.color, "color")?;
+        amount(self.intensity, "intensity")?;
+        self.motion.as_ref().map_or(Ok(()), Motion::check)
+    }
+}
+
+impl Motion {
+    pub(crate) fn check(&self) -> Checked {
+        let (Self::Orbit { period, .. } | Self::Bob { period, .. }) = *self;
+        require(period.is_finite() && period.abs() >= 1e-9, "period", "a number of seconds other than 0")?;
+        match *self {
+            Self::Orbit { center, axis, .. } => point(&center, "center").and(direction(&axis, "axis")),
+            Self::Bob { offset, .. } => point(&offset.into(), "offset"),
+        }
+    }
+}
+
+impl Material {
+    pub(crate) fn check(&self) -> Checked {
+        color(self.color, "color")?;
+        self.checker.map_or(Ok(()), |checker| color(checker.color, "checker").and(length(checker.size, "checker")))?;
+        amount(self.specular, "specular")?;
+        amount(self.shininess, "shininess")?;
+        share(self.reflect, "reflect")?;
+        share(self.transmit, "transmit")?;
+        require(self.reflect + self.transmit <= 1.0 + 1e-6, "transmit", "at most 1 - `reflect`")?;
+        require((0.01..=100.0).contains(&self.ior), "ior", "from 0.01 to 100")?;
+        color(self.tint, "tint")?;
+        share(self.roughness, "roughness")?;
+        color(self.emission, "emission")
+    }
+}
+
+impl Plane {
+    pub(crate) fn check(&self) -> Checked {
+        point(&self.point, "point")?;
+        direction(&self.normal, "normal")?;
+        self.material.check()
+    }
+}
+
+impl Sphere {
+    pub(crate) fn check(&self) -> Checked {
+        point(&self.center, "center")?;
+        length(self.radius, "radius")?;
+        self.motion.as_ref().map_or(Ok(()), Motion::check)?;
+        self.material.check()
+    }
+}
+
+impl Particles {
+    pub(crate) fn check(&self) -> Checked {
+        require(self.radii.len() == self.len(), "radii", "as many as `centers`")?;
+        require(self.colors.is_empty() || self.colors.len() == self.len(), "colors", "none, or as many as `centers`")?;
+        self.centers.iter().try_for_each(|center| point(center, "centers"))?;
+        require(self.radii.iter().all(|radius| (0.0..=f32::MAX).contains(radius)), "radii", "finite and not negative")?;
+        self.material.check()
+    }
+}
