@@ -1,10 +1,12 @@
 //! A real-time CPU ray tracer for millions of spheres, with a free-look camera.
 
 mod camera;
+mod import;
 mod render;
 mod scene;
 
 pub use camera::{Camera, Pose, Size};
+pub use import::{Format, LoadError, LoadOptions, Progress, Source, load};
 pub use nalgebra;
 pub use render::{Cut, Pick, Refinement, Renderer, Settings, Shot, SimdLevel, Work, World};
 pub use scene::{

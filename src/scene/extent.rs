@@ -45,13 +45,16 @@ impl Scene {
 
     /// The scene's own view, or else one that frames it in a picture of this width over height.
     pub fn opening_view(&self, aspect: f64) -> View {
-        self.view.unwrap_or_else(|| {
-            let extent = self.extent();
-            let mut view = View::new(extent.center, extent.center);
-            view.fov = 35.0;
-            view.position += Vector3::new(0.45, 0.35, 1.0).normalize() * extent.viewing_distance(view.fov, aspect);
-            view
-        })
+        self.view.unwrap_or_else(|| self.framed_view(aspect))
+    }
+
+    /// A view that frames the scene in a picture of this width over height.
+    pub fn framed_view(&self, aspect: f64) -> View {
+        let extent = self.extent();
+        let mut view = View::new(extent.center, extent.center);
+        view.fov = 35.0;
+        view.position += Vector3::new(0.45, 0.35, 1.0).normalize() * extent.viewing_distance(view.fov, aspect);
+        view
     }
 
     /// Centres and radii of visible spheres, spread over the whole scene.
@@ -75,7 +78,7 @@ impl Extent {
 }
 
 /// The lower median, so that one small sphere on one huge one counts as small.
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     let middle = (values.len() - 1) / 2;
     *values.select_nth_unstable_by(middle, f64::total_cmp).1

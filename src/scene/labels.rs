@@ -1,13 +1,159 @@
 //! What a particle file says about its particles besides where they are.
 
-/// Names and numbers of the particles in a group.
+/// A kind of name or number that a particle may carry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Label {
+    Element,
+    Name,
+    Residue,
+    ResidueNumber,
+    Chain,
+    Type,
+    Molecule,
+    Id,
+}
+
+impl Label {
+    /// As it is shown to people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Element => "element",
+            Self::Name => "name",
+            Self::Residue => "residue",
+            Self::ResidueNumber => "residue number",
+            Self::Chain => "chain",
+            Self::Type => "type",
+            Self::Molecule => "molecule",
+            Self::Id => "id",
+        }
+    }
+}
+
+/// Names and numbers of the particles in a group, stored by column. What the file lacks costs nothing.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Labels {}
+pub(crate) struct Labels {
+    pub words: Vec<(Label, Words)>,
+    pub numbers: Vec<(Label, Integers)>,
+}
 
 impl Labels {
     /// What is known about a particle, as pairs such as `("element", "C")`.
-    pub(crate) fn describe(&self, _index: usize) -> Vec<(&'static str, String)> {
-        Vec::new()
+    pub fn describe(&self, index: usize) -> Vec<(&'static str, String)> {
+        let words = self.words.iter().filter_map(|(label, words)| {
+            Some((*label, words.word(words.codes.get(index)?).to_owned())).filter(|(_, word)| !word.is_empty())
+        });
+        let numbers = self.numbers.iter().filter_map(|(label, numbers)| {
+            numbers.get(index).filter(|&number| number != Integers::UNKNOWN).map(|number| (*label, number.to_string()))
+        });
+        let mut known: Vec<_> = words.chain(numbers).collect();
+        known.sort();
+        known.into_iter().map(|(label, value)| (label.name(), value)).collect()
+    }
+
+    pub fn words(&self, label: Label) -> Option<&Words> {
+        self.words.iter().find(|(other, _)| *other == label).map(|(_, words)| words)
+    }
+
+    pub fn take(&mut self, label: Label) -> Option<Words> {
+        let index = self.words.iter().position(|(other, _)| *other == label)?;
+        Some(self.words.remove(index).1)
+    }
+
+    /// Keeps the particles whose entry in `kept` is true.
+    pub fn retain(&mut self, kept: &[bool]) {
+        let codes = self.words.iter_mut().map(|(_, words)| &mut words.codes);
+        for column in codes.chain(self.numbers.iter_mut().map(|(_, numbers)| numbers)) {
+            *column = Integers::new(column.iter().zip(kept).filter(|(_, kept)| **kept).map(|(n, _)| n).collect());
+        }
+    }
+}
+
+/// A word of plain text for each particle, as a code into a vocabulary.
+#[derive(Clone, Debug)]
+pub(crate) struct Words {
+    /// The vocabulary, end to end.
+    text: String,
+    ends: Vec<usize>,
+    pub codes: Integers,
+}
+
+impl Words {
+    pub fn new(vocabulary: impl Iterator<Item = impl AsRef<str>>, codes: Integers) -> Self {
+        let mut text = String::new();
+        let append = |word: &str, text: &mut String| {
+            text.push_str(word);
+            text.len()
+        };
+        let ends = vocabulary.map(|word| append(word.as_ref(), &mut text)).collect();
+        Self { text, ends, codes }
+    }
+
+    pub fn word(&self, code: u32) -> &str {
+        let start = (code as usize).checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[code as usize]]
+    }
+
+    /// The words in the order of their codes. A word may come more than once.
+    pub fn vocabulary(&self) -> impl Iterator<Item = &str> {
+        (0..self.ends.len() as u32).map(|code| self.word(code))
+    }
+
+    /// Each entry of the vocabulary, with the number of particles that have it.
+    pub fn census(&self) -> impl Iterator<Item = (&str, usize)> {
+        let mut counts = vec![0; self.ends.len()];
+        self.codes.iter().for_each(|code| counts[code as usize] += 1);
+        self.vocabulary().zip(counts)
+    }
+
+    /// What `meaning` makes of each particle's word. It is asked once for each entry of the vocabulary.
+    pub fn map<T: Copy, F: FnMut(&str) -> T>(&self, meaning: F) -> impl Iterator<Item = T> + use<'_, T, F> {
+        let meanings: Vec<T> = self.vocabulary().map(meaning).collect();
+        self.codes.iter().map(move |code| meanings[code as usize])
+    }
+}
+
+/// A whole number for each particle, in as few bytes as they need.
+#[derive(Clone, Debug)]
+pub(crate) enum Integers {
+    /// All the same, or counting up by one.
+    Steady {
+        first: u32,
+        step: u32,
+        count: usize,
+    },
+    Bytes(Box<[u8]>),
+    Shorts(Box<[u16]>),
+    Full(Box<[u32]>),
+}
+
+impl Integers {
+    /// Stands for a number that is missing or does not fit.
+    pub const UNKNOWN: u32 = u32::MAX;
+
+    pub fn new(numbers: Vec<u32>) -> Self {
+        let first = numbers.first().copied().unwrap_or(0);
+        let is_steady = |&step: &u32| numbers.windows(2).all(|pair| pair[0].checked_add(step) == Some(pair[1]));
+        if let Some(step) = [0, 1].into_iter().find(is_steady) {
+            return Self::Steady { first, step, count: numbers.len() };
+        }
+        match numbers.iter().copied().max().unwrap_or(0) {
+            0..=0xff => Self::Bytes(numbers.iter().map(|&number| number as u8).collect()),
+            0x100..=0xffff => Self::Shorts(numbers.iter().map(|&number| number as u16).collect()),
+            _ => Self::Full(numbers.into()),
+        }
+    }
+
+    pub fn get(&self, index: usize) -> Option<u32> {
+        match self {
+            Self::Steady { first, step, count } => (index < *count).then(|| first + step * index as u32),
+            Self::Bytes(numbers) => numbers.get(index).copied().map(u32::from),
+            Self::Shorts(numbers) => numbers.get(index).copied().map(u32::from),
+            Self::Full(numbers) => numbers.get(index).copied(),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = u32> {
+        (0..).map_while(|index| self.get(index))
     }
 }
 

@@ -1,0 +1,148 @@
+//! `freelook info`: says what a file holds.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::input::{InputArgs, with_progress};
+use super::{Outcome, print};
+use crate::import::{Format, LoadError, Source};
+use crate::scene::{Label, Scene};
+
+/// The most names that a line of the report lists. JSON has them all.
+const MOST_LISTED: usize = 24;
+
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct InfoArgs {
+    /// A TOML scene or a particle file; - is standard input
+    scene: PathBuf,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+/// How many particles go by each name.
+type Census = BTreeMap<String, usize>;
+
+/// What one frame holds. Bounds are absent where there are no spheres.
+#[derive(Serialize)]
+struct Report {
+    format: Option<&'static str>,
+    frames: usize,
+    frame: usize,
+    spheres: usize,
+    planes: usize,
+    lights: usize,
+    center_min: Option<[f64; 3]>,
+    center_max: Option<[f64; 3]>,
+    radius_min: Option<f64>,
+    radius_max: Option<f64>,
+    elements: Census,
+    types: Census,
+    chains: Census,
+    residues: Census,
+    /// What `--color-by` can name.
+    columns: Vec<String>,
+}
+
+pub(super) fn run(args: &InfoArgs) -> Outcome {
+    let mut source = args.input.source(&args.scene);
+    let report = with_progress(&mut source, |source| Report::of(source, args.input.frame_index()))?;
+    print(if args.json { serde_json::to_string(&report)? } else { report.text() })
+}
+
+impl Report {
+    fn of(source: &mut Source, frame: usize) -> Result<Self, LoadError> {
+        let scene = source.frame(frame)?;
+        let centers = || {
+            let particles = scene.particles.iter().flat_map(|group| &group.centers);
+            scene.spheres.iter().map(|sphere| &sphere.center).chain(particles).copied()
+        };
+        let radii = || {
+            let particles = scene.particles.iter().flat_map(|group| &group.radii).map(|&radius| radius.into());
+            scene.spheres.iter().map(|sphere| sphere.radius).chain(particles)
+        };
+        Ok(Self {
+            format: source.format().map(Format::name),
+            columns: source.columns(),
+            frames: source.frame_count()?,
+            frame: frame + 1,
+            spheres: scene.sphere_count(),
+            planes: scene.planes.len(),
+            lights: scene.lights.len(),
+            center_min: centers().reduce(|low, center| low.inf(&center)).map(Into::into),
+            center_max: centers().reduce(|high, center| high.sup(&center)).map(Into::into),
+            radius_min: radii().reduce(f64::min).map(rounded),
+            radius_max: radii().reduce(f64::max).map(rounded),
+            elements: census(&scene, Label::Element),
+            types: census(&scene, Label::Type),
+            chains: census(&scene, Label::Chain),
+            residues: census(&scene, Label::Residue),
+        })
+    }
+
+    fn text(&self) -> String {
+        let frames = match self.frames {
+            1 => "1".into(),
+            frames => format!("{frames} (below: frame {})", self.frame),
+        };
+        let count =
+            |count: usize| if self.format == Some(Format::Toml.name()) { count.to_string() } else { String::new() };
+        let bounds =
+            |axis: usize| span(self.center_min.zip(self.center_max).map(|(low, high)| (low[axis], high[axis])));
+        let rows = [
+            ("format", self.format.unwrap_or_default().into()),
+            ("frames", frames),
+            ("spheres", self.spheres.to_string()),
+            ("planes", count(self.planes)),
+            ("lights", count(self.lights)),
+            ("x", bounds(0)),
+            ("y", bounds(1)),
+            ("z", bounds(2)),
+            ("radius", span(self.radius_min.zip(self.radius_max))),
+            ("elements", commonest(&self.elements)),
+            ("types", commonest(&self.types)),
+            ("chains", commonest(&self.chains)),
+            ("residues", commonest(&self.residues)),
+            ("columns", self.columns.join(", ")),
+        ];
+        let shown = rows.iter().filter(|(_, value)| !value.is_empty());
+        shown.map(|(name, value)| format!("{name:<9} {value}")).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn census(scene: &Scene, label: Label) -> Census {
+    let mut census = Census::new();
+    for words in scene.particles.iter().filter_map(|group| group.labels.words(label)) {
+        for (word, count) in words.census().filter(|&(word, count)| !word.is_empty() && count > 0) {
+            *census.entry(word.into()).or_default() += count;
+        }
+    }
+    census
+}
+
+fn commonest(census: &Census) -> String {
+    let mut counts: Vec<_> = census.iter().collect();
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let mut listed: Vec<_> = counts.iter().take(MOST_LISTED).map(|(name, count)| format!("{name} ({count})")).collect();
+    if counts.len() > MOST_LISTED {
+        listed.push(format!("and {} more", counts.len() - MOST_LISTED));
+    }
+    listed.join(", ")
+}
+
+fn span(ends: Option<(f64, f64)>) -> String {
+    let Some((low, high)) = ends else { return String::new() };
+    let [low, high] = [low, high].map(|end| format!("{:?}", rounded(end)));
+    if low == high { low } else { format!("{low} to {high}") }
+}
+
+/// To seven digits, which is all that a particle's radius holds.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.6e}").parse().unwrap_or(value)
+}

@@ -1,0 +1,95 @@
+//! The flags that say how a file is read, which every command shares, and loading under a progress bar.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::note;
+use super::progress::Progress;
+use crate::import::{Format, LoadError, LoadOptions, Source};
+use crate::scene::Scene;
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Particle files", about = None, long_about = None)]
+pub(crate) struct InputArgs {
+    /// The frame of a trajectory, counted from 1
+    #[arg(long, value_name = "N")]
+    pub frame: Option<NonZeroUsize>,
+
+    /// The file's format, where neither its name nor its content tells
+    #[arg(long, value_parser = format_parser(), ignore_case = true)]
+    format: Option<Format>,
+
+    /// What the columns hold: in order, as _,x,y,z,radius, or by name or number, as x=east,y=north,z=4
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    /// Colour by element, chain, residue, type, none, or the name of a column
+    #[arg(long, value_name = "WHAT")]
+    color_by: Option<String>,
+
+    /// The numbers at the two ends of the colour map [default: the least and the greatest in the frame]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    color_range: Option<[f64; 2]>,
+
+    /// One radius for all particles, in the file's units
+    #[arg(long, value_name = "R", value_parser = size, allow_negative_numbers = true)]
+    radius: Option<f64>,
+
+    /// Multiply every radius
+    #[arg(long, value_name = "FACTOR", value_parser = size, allow_negative_numbers = true)]
+    radius_scale: Option<f64>,
+
+    /// Leave out water, hydrogen, a type, element or residue, or one named as in chain:A
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    hide: Vec<String>,
+}
+
+impl InputArgs {
+    /// The frame that was asked for, counted from 0.
+    pub fn frame_index(&self) -> usize {
+        self.frame.map_or(0, |frame| frame.get() - 1)
+    }
+
+    /// The file with these options. Nothing is read yet.
+    pub fn source(&self, path: &Path) -> Source {
+        let Self { format, columns, color_by, color_range, radius, radius_scale, hide, frame: _ } = self.clone();
+        Source::new(path, LoadOptions { format, columns, color_by, color_range, radius, radius_scale, hide })
+    }
+
+    /// Loads the frame that was asked for.
+    pub fn load(&self, path: &Path) -> Result<(Source, Scene), LoadError> {
+        let mut source = self.source(path);
+        let scene = with_progress(&mut source, |source| source.frame(self.frame_index()))?;
+        Ok((source, scene))
+    }
+}
+
+/// Runs `read` with a bar on standard error if it takes long, then prints the source's warnings there.
+pub(crate) fn with_progress<T>(source: &mut Source, read: impl FnOnce(&mut Source) -> T) -> T {
+    let bar = Progress::start("reading");
+    source.on_progress(move |progress| bar.set(progress.share().unwrap_or(0.0)));
+    let result = read(source);
+    // This drops the bar, which clears it.
+    source.on_progress(|_| {});
+    for warning in source.take_warnings() {
+        note(format!("warning: {warning}"));
+    }
+    result
+}
+
+/// Takes a format's name, or any ending that its files have.
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.iter().map(|format| PossibleValue::new(format.name()).aliases(&format.extensions()[1..]));
+    PossibleValuesParser::new(names).try_map(|name| Format::from_extension(&name).ok_or("unknown format"))
+}
+
+fn size(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|size| LoadOptions::SIZES.contains(size)).ok_or("expected a number above 0")
+}
+
+fn range(text: &str) -> Result<[f64; 2], &'static str> {
+    let ends = text.split_once(',').and_then(|(low, high)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]));
+    ends.filter(LoadOptions::is_range).ok_or("expected two different numbers, as in 0,1.5")
+}

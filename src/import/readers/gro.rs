@@ -1,0 +1,102 @@
+//! GROMACS GRO: a title, a count, atoms in fixed columns and a box, in nanometres.
+
+use memchr::memchr_iter;
+use nalgebra::{Point3, Vector3};
+
+use super::atoms::{Atom, Atoms};
+use super::{Reader, expect_line, fixed, has_text, words};
+use crate::import::chemistry::Alignment;
+use crate::import::columns::{AXES, ends_early, shown_columns};
+use crate::import::frame::Frame;
+use crate::import::number::{DecimalMark, atom_count, real, whole};
+use crate::import::text::Lines;
+use crate::import::{LoadError, LoadOptions};
+
+const ANGSTROM_PER_NANOMETRE: f64 = 10.0;
+/// The offset of x. The fields from there on are all as wide as the first two points are apart.
+const NUMBERS: usize = 20;
+const VELOCITY: [&str; 3] = ["vx", "vy", "vz"];
+
+pub(super) struct Gro(pub LoadOptions);
+
+impl Reader for Gro {
+    fn find_frame(&mut self, lines: &mut Lines) -> Result<bool, LoadError> {
+        lines.skip_until(has_text)
+    }
+
+    fn read(&mut self, lines: &mut Lines, frame: Option<&mut Frame>) -> Result<(), LoadError> {
+        let count = read_count(lines)?;
+        let width = lines.peek()?.and_then(field_width).unwrap_or(8);
+        let has_velocity = lines.peek()?.is_some_and(|line| line.trim_ascii_end().len() >= NUMBERS + 6 * width);
+        let columns = if has_velocity { &VELOCITY[..] } else { &[] };
+        let shown = shown_columns(columns, &self.0);
+        let mut atoms = frame.map(|frame| Atoms::new(frame, columns));
+        for done in 0..count {
+            let line = lines.next()?.ok_or_else(|| ends_early(done, count))?;
+            let Some(atoms) = &mut atoms else { continue };
+            atoms.push(&parse(line, width)?)?;
+            let velocity = |axis: usize| real(number_field(line, 3 + axis, width)).unwrap_or(f64::NAN);
+            match shown[..] {
+                [] => {}
+                [axis] => atoms.frame.values.push(velocity(axis)),
+                _ => atoms.frame.values.push(Vector3::from_fn(|axis, _| velocity(axis)).norm()),
+            }
+        }
+        // Nothing is drawn of the box, so a file may end without it.
+        match lines.next()? {
+            Some(line) if !words(line).all(|word| real(word).is_some() || word.iter().all(is_numeric)) => {
+                Err(LoadError::new(format!("expected the box after {count} atoms"))
+                    .advise("the count in the frame's second line may be too low"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Sides of the box may touch.
+fn is_numeric(byte: &u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'.' | b'-')
+}
+
+/// Reads the title and the count. A blank title has been passed over, and the count then comes first.
+fn read_count(lines: &mut Lines) -> Result<usize, LoadError> {
+    let first = expect_line(lines, "the title")?.to_vec();
+    if whole(&first).is_some() && lines.peek()?.is_some_and(|second| whole(second).is_none()) {
+        return atom_count(&first);
+    }
+    atom_count(words(expect_line(lines, "the number of atoms")?).next().unwrap_or_default())
+}
+
+fn field_width(line: &[u8]) -> Option<usize> {
+    let mut points = memchr_iter(b'.', line.get(NUMBERS..)?);
+    let first = points.next()?;
+    Some(points.next()? - first)
+}
+
+fn number_field(line: &[u8], index: usize, width: usize) -> &[u8] {
+    fixed(line, NUMBERS + index * width..NUMBERS + (index + 1) * width)
+}
+
+fn parse(line: &[u8], width: usize) -> Result<Atom<'_>, LoadError> {
+    if line.len() < NUMBERS + 3 * width {
+        return Err(LoadError::new("the line ends before an atom's coordinates do")
+            .advise("if this is the box, the count in the frame's second line is too high"));
+    }
+    let mut center = Point3::origin();
+    for (axis, name) in AXES.into_iter().enumerate() {
+        let number = DecimalMark::Point.finite(number_field(line, axis, width), name);
+        let column = (NUMBERS + axis * width + 1) as u64;
+        center[axis] = number.map_err(|error| error.at_column(column))? * ANGSTROM_PER_NANOMETRE;
+    }
+    Ok(Atom {
+        residue_number: fixed(line, 0..5),
+        residue: fixed(line, 5..10),
+        name: fixed(line, 10..15),
+        serial: fixed(line, 15..20),
+        alignment: Alignment::Unknown,
+        alternate: b"",
+        chain: b"",
+        element: b"",
+        center,
+    })
+}
