@@ -1,11 +1,14 @@
 //! A real-time CPU ray tracer for millions of spheres, with a free-look camera.
 
 mod camera;
+#[doc(hidden)]
+pub mod cli;
+mod export;
 mod import;
 mod render;
 mod scene;
 
-pub use camera::{Camera, Pose, Size};
+pub use camera::{Camera, Flight, InvalidFlight, Key, Pose, Size};
 pub use import::{Format, LoadError, LoadOptions, Progress, Source, load};
 pub use nalgebra;
 pub use render::{Cut, Pick, Refinement, Renderer, Settings, Shot, SimdLevel, Work, World};

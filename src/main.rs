@@ -1,3 +1,5 @@
 //! The `freelook` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    freelook::cli::run()
+}

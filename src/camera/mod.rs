@@ -1,8 +1,10 @@
 //! Where the eye is, and which way each pixel looks.
 
+mod flight;
 mod pose;
 mod size;
 
+pub use flight::{Flight, InvalidFlight, Key};
 pub use pose::Pose;
 pub use size::Size;
 

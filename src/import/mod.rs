@@ -5,6 +5,7 @@
 
 mod chemistry;
 mod columns;
+mod demo;
 mod error;
 mod format;
 mod frame;
@@ -19,6 +20,7 @@ mod trajectory;
 
 use std::path::Path;
 
+pub(crate) use demo::demo;
 pub use error::LoadError;
 pub(crate) use error::plain;
 pub use format::Format;

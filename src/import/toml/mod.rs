@@ -1,8 +1,144 @@
-//! Scene files.
+//! Scene and flight files. docs/scenes.md describes them, and the doc comments of the tables become the JSON Schema.
 
-use super::{LoadError, ParticleLoader};
-use crate::scene::Scene;
+mod camera;
+mod lighting;
+mod material;
+mod mistake;
+mod motion;
+mod particles;
+mod procedural;
+mod shapes;
+#[cfg(test)]
+mod tests;
+mod values;
 
-pub(crate) fn read_scene(_text: &str, _particles: &mut ParticleLoader<'_>) -> Result<Scene, LoadError> {
-    Err(LoadError::new("scene files cannot be read yet"))
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde::Deserialize;
+
+use self::camera::{CameraTable, FlightFile};
+use self::lighting::{LightTable, RenderTable, WorldTable};
+use self::material::{MaterialTable, Materials};
+use self::mistake::{Mistake, each, reworded};
+use self::particles::ParticlesTable;
+use self::procedural::{Generator, LatticeTable, ScatterTable, SphereflakeTable};
+use self::shapes::{PlaneTable, SphereTable};
+pub(crate) use self::values::Choice;
+use super::{LoadError, ParticleLoader, read_text};
+use crate::camera::Flight;
+use crate::scene::{Scene, View};
+
+/// Parsing takes some forty times a file's size in memory.
+const MOST_BYTES: usize = 32 << 20;
+/// Width over height of the picture that a `[camera]` without a position frames the scene for.
+const USUAL_ASPECT: f64 = 16.0 / 9.0;
+
+/// A scene for the freelook ray tracer.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+#[schemars(title = "freelook scene")]
+struct SceneFile {
+    camera: Option<CameraTable>,
+    world: Option<WorldTable>,
+    render: RenderTable,
+    /// Suns and points. With none and no [world], the scene gets default lighting.
+    light: Vec<LightTable>,
+    /// Materials, by the names that shapes call them.
+    material: BTreeMap<String, MaterialTable>,
+    plane: Vec<PlaneTable>,
+    sphere: Vec<SphereTable>,
+    particles: Vec<ParticlesTable>,
+    sphereflake: Vec<SphereflakeTable>,
+    lattice: Vec<LatticeTable>,
+    scatter: Vec<ScatterTable>,
+}
+
+/// Reads a scene, with `load` to read the particle files that it names.
+pub(crate) fn read_scene(text: &str, load: &mut ParticleLoader<'_>) -> Result<Scene, LoadError> {
+    let file: SceneFile = parse(text)?;
+    let located = |mistake: Mistake| mistake.located(text);
+    let materials = Materials::new(&file.material).map_err(located)?;
+    let mut scene = file.written_parts(&materials).map_err(located)?;
+    for (index, table) in file.particles.iter().enumerate() {
+        let located = |mistake: Mistake| located(mistake.within(index).within("particles"));
+        scene.particles.push(table.particles(&materials, load, located)?);
+    }
+    file.generate(&materials, &mut scene).map_err(located)?;
+    let view = file.camera.map(|camera| camera.view(|| scene.framed_view(USUAL_ASPECT))).transpose();
+    scene.view = view.map_err(|mistake| located(mistake.within("camera")))?;
+    Ok(scene)
+}
+
+/// Reads a flight file. What its keys do not say about the lens comes from `lens`, which is a scene's own view.
+pub(crate) fn read_flight(path: &Path, lens: Option<&View>) -> Result<Flight, LoadError> {
+    let text = read_text(path)?;
+    let flight =
+        parse::<FlightFile>(&text).and_then(|file| file.flight(lens).map_err(|mistake| mistake.located(&text)));
+    flight.map_err(|error| error.in_file(path))
+}
+
+/// Reads TOML into any type, with errors that give the place and speak plainly.
+pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LoadError> {
+    if text.len() > MOST_BYTES {
+        let error = LoadError::new(format!("a TOML file may hold {} MiB at most", MOST_BYTES >> 20));
+        return Err(error.advise("put many spheres in a CSV file, and name it in a [[particles]] table"));
+    }
+    let placed = |error: LoadError, found: &toml::de::Error| match found.span() {
+        Some(span) => error.at_offset(text, span.start),
+        None => error,
+    };
+    let tables = toml::Deserializer::parse(text).map_err(|found| {
+        placed(LoadError::new(format!("this is not TOML: {}", found.message())), &found).advise(
+            "lines look like `[camera]`, `[[sphere]]`, `radius = 0.5` or `color = \"#ff8000\"`, each key once a table",
+        )
+    })?;
+    T::deserialize(tables).map_err(|found| placed(LoadError::new(reworded(found.message())), &found))
+}
+
+/// The JSON Schema of scene files, in the draft that editors know best.
+pub(crate) fn schema() -> String {
+    /// TOML has no null, so an editor should not offer one for keys that may be left out.
+    fn forbid_null(schema: &mut schemars::Schema) {
+        for key in ["type", "anyOf"] {
+            if let Some(choices) = schema.get_mut(key).and_then(serde_json::Value::as_array_mut) {
+                choices.retain(|choice| choice != "null" && choice["type"] != "null");
+            }
+        }
+        if let Some(names) = schema.get_mut("enum").and_then(serde_json::Value::as_array_mut) {
+            names.retain(|name| !name.is_null());
+        }
+    }
+    let settings = SchemaSettings::draft07().with_transform(schemars::transform::RecursiveTransform(forbid_null));
+    format!("{:#}", settings.into_generator().into_root_schema_for::<SceneFile>().as_value())
+}
+
+impl SceneFile {
+    /// Everything that the file spells out, but for the camera.
+    fn written_parts(&self, materials: &Materials<'_>) -> Result<Scene, Mistake> {
+        let mut scene = Scene::lit();
+        if self.world.is_some() || !self.light.is_empty() {
+            scene = Scene { lights: each("light", &self.light, LightTable::light)?, ..Scene::default() };
+        }
+        if let Some(world) = &self.world {
+            scene.environment = world.environment().map_err(|mistake| mistake.within("world"))?;
+        }
+        self.render.apply(&mut scene).map_err(|mistake| mistake.within("render"))?;
+        scene.planes = each("plane", &self.plane, |table| table.plane(materials))?;
+        scene.spheres = each("sphere", &self.sphere, |table| table.sphere(materials))?;
+        Ok(scene)
+    }
+
+    fn generate(&self, materials: &Materials<'_>, scene: &mut Scene) -> Result<(), Mistake> {
+        let mut total = 0.0;
+        each("sphereflake", &self.sphereflake, |table| table.tally(&mut total))?;
+        each("lattice", &self.lattice, |table| table.tally(&mut total))?;
+        each("scatter", &self.scatter, |table| table.tally(&mut total))?;
+        each("sphereflake", &self.sphereflake, |table| table.generate(materials, scene))?;
+        each("lattice", &self.lattice, |table| table.generate(materials, scene))?;
+        each("scatter", &self.scatter, |table| table.generate(materials, scene))?;
+        Ok(())
+    }
 }

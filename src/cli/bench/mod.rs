@@ -1,0 +1,152 @@
+//! `freelook bench`: times frames along a flight, by the code that the window uses.
+
+mod plot;
+mod report;
+
+use std::f64::consts::PI;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use self::report::{Baseline, Report, Setup, Times};
+use super::buffer::pixel_buffer;
+use super::flags::{LookArgs, MachineArgs, ViewArgs};
+use super::input::InputArgs;
+use super::progress::Progress;
+use super::{Failure, Outcome, print, values};
+use crate::camera::{Flight, InvalidFlight, Key, Size};
+use crate::export::{Picture, PictureFormat, check_writable, view_flags, write_whole};
+use crate::render::{Renderer, Settings, Shot, World};
+use crate::scene::View;
+
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  freelook bench scene.toml
+  freelook bench scene.toml --size 1920x1080 --simd avx2 --threads 4
+  freelook bench scene.toml --json > before.json
+  freelook bench scene.toml --baseline before.json --plot frames.svg";
+
+#[derive(Debug, clap::Args)]
+pub(super) struct BenchArgs {
+    /// A TOML scene or a particle file; - is standard input
+    scene: PathBuf,
+
+    /// Width and height in pixels
+    #[arg(long, value_name = "WxH", value_parser = values::size, default_value = "1280x720")]
+    size: Size,
+
+    /// How many frames to time, evenly spaced from the flight's first key to its last
+    #[arg(long, value_name = "N", value_parser = values::whole(1..=1_000_000), default_value = "120")]
+    frames: u32,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// Keep the last frame that was timed, as a .png or .ppm
+    #[arg(long, value_name = "OUT")]
+    save_last: Option<PathBuf>,
+
+    /// Draw the frame times along the flight
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+
+    /// Say what has changed since an earlier run with --json
+    #[arg(long, value_name = "OLD.json")]
+    baseline: Option<PathBuf>,
+
+    #[command(flatten)]
+    view: ViewArgs,
+
+    #[command(flatten)]
+    look: LookArgs,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+pub(super) fn run(args: &BenchArgs) -> Outcome {
+    check_outputs(args)?;
+    let baseline = args.baseline.as_deref().map(Baseline::read).transpose()?;
+    let simd = args.machine.start()?;
+
+    let (loaded, load_ms) = timed(|| args.input.load(&args.scene));
+    let (_, mut scene) = loaded?;
+    args.look.apply(&mut scene);
+    let flight = match args.view.flight(&scene)? {
+        Some(flight) => flight,
+        None => swoop(&args.view.view(&scene, args.size)?)?,
+    };
+    let (world, build_ms) = timed(|| World::new(&scene).map(|new| args.look.pose(&new, args.look.time.unwrap_or(0.0))));
+    let (world, settings) = (world?, Settings::of(&scene));
+
+    let (mut renderer, mut pixels) = (Renderer::new(simd), pixel_buffer(args.size)?);
+    let mut frame_at = |time| {
+        let shot = Shot::new(&world, flight.camera_at(time), args.size, settings);
+        timed(|| renderer.frame(&shot, &mut pixels))
+    };
+    // The first frame builds the direction table and touches memory for the first time.
+    let (_, warm_up_ms) = frame_at(flight.start());
+    let (mut frame_ms, mut rays, mut time) = (Vec::new(), 0, flight.start());
+    let progress = Progress::start("timing");
+    for index in 0..args.frames {
+        time = flight.start() + (flight.end() - flight.start()) * f64::from(index) / f64::from(args.frames.max(2) - 1);
+        let (work, milliseconds) = frame_at(time);
+        frame_ms.push(milliseconds);
+        rays += work.rays;
+        progress.set(f64::from(index + 1) / f64::from(args.frames));
+    }
+    drop(progress);
+
+    let setup = Setup {
+        scene: args.scene.to_string_lossy().into(),
+        spheres: scene.sphere_count(),
+        size: args.size.to_string(),
+        shading: settings.shading.name().into(),
+        threads: rayon::current_num_threads(),
+        simd: simd.name().into(),
+        frames: frame_ms.len(),
+    };
+    let report = Report::new(setup, Times { load_ms, build_ms, warm_up_ms, frame_ms, rays }, baseline.as_ref());
+    if let Some(path) = &args.save_last {
+        let view = &view_flags(&flight.view_at(time), scene.view.as_ref());
+        Picture { size: args.size, pixels: &pixels, transparent: false, view }.save(path)?;
+    }
+    if let Some(path) = &args.plot {
+        write_whole(path, |out| plot::write_svg(&report, baseline.as_ref(), out))?;
+    }
+    print(if args.json { serde_json::to_string(&report)? } else { report.to_string() })
+}
+
+fn check_outputs(args: &BenchArgs) -> Outcome {
+    if let Some(path) = &args.save_last {
+        let format = PictureFormat::of(path).filter(|&format| format != PictureFormat::Exr);
+        let format =
+            format.ok_or_else(|| Failure::usage("a frame has 8 bits, so --save-last needs a .png or a .ppm"))?;
+        check_writable(path, format.fewest_bytes(args.size))?;
+    }
+    if let Some(path) = &args.plot {
+        if path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("svg")) {
+            return Err(Failure::usage("--plot writes SVG, so its name must end in .svg"));
+        }
+        check_writable(path, 1)?;
+    }
+    Ok(())
+}
+
+/// The flight for want of another: once around the view's target, closing in by two fifths and backing out again.
+fn swoop(view: &View) -> Result<Flight, InvalidFlight> {
+    let closer = |&Key { time, mut view }: &Key| {
+        view.position += (view.target - view.position) * 0.4 * (PI * time).sin().powi(2);
+        Key { time, view }
+    };
+    Flight::new(Flight::turntable(view, 1.0)?.keys().iter().map(closer).collect())
+}
+
+/// What `work` gives, and the milliseconds that it took.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (work(), start.elapsed().as_secs_f64() * 1e3)
+}

@@ -1,0 +1,157 @@
+//! The groups of flags that several commands share.
+
+use std::path::PathBuf;
+
+use nalgebra::Vector3;
+
+use super::{Failure, values};
+use crate::camera::{Flight, Key, Size};
+use crate::import::toml::read_flight;
+use crate::render::{Cut, Settings, SimdLevel, World};
+use crate::scene::{Projection, Scene, Shading, ToneCurve, View};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Camera")]
+pub(super) struct ViewArgs {
+    /// Where the camera stands
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::vector, allow_hyphen_values = true)]
+    position: Option<Vector3<f64>>,
+
+    /// The point in the middle of the picture
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::vector, allow_hyphen_values = true)]
+    target: Option<Vector3<f64>>,
+
+    /// Which way is up; it replaces the scene's roll too
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::vector, allow_hyphen_values = true)]
+    up: Option<Vector3<f64>>,
+
+    /// Roll the camera clockwise
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    roll: Option<f64>,
+
+    /// The vertical field of view
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
+    fov: Option<f64>,
+
+    /// How directions map to pixels
+    #[arg(long, value_name = "P", value_parser = values::choice::<Projection>())]
+    projection: Option<Projection>,
+
+    /// The diameter of the lens; above 0, what is out of focus is blurred
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    aperture: Option<f64>,
+
+    /// The distance that is sharp [default: that of the target]
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    focus: Option<f64>,
+
+    /// The distance between the eyes in stereo [default: a thirtieth of the way to the target]
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    eye_separation: Option<f64>,
+
+    /// Follow a flight file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["position", "target", "up", "roll"])]
+    pub flight: Option<PathBuf>,
+}
+
+impl ViewArgs {
+    /// The view that a scene opens with, as these flags change it.
+    pub fn view(&self, scene: &Scene, size: Size) -> Result<View, Failure> {
+        self.over(match (scene.view, self.position.zip(self.target)) {
+            (None, Some((position, target))) => View::new(position, target),
+            _ => scene.opening_view(size.aspect()),
+        })
+    }
+
+    /// The flight that `--flight` names. Flags for the lens hold at every key.
+    pub fn flight(&self, scene: &Scene) -> Result<Option<Flight>, Failure> {
+        let Some(path) = &self.flight else { return Ok(None) };
+        let flight = read_flight(path, scene.view.as_ref())?;
+        let keys = flight.keys().iter().map(|key| Ok(Key { time: key.time, view: self.over(key.view)? }));
+        Ok(Some(Flight::new(keys.collect::<Result<_, Failure>>()?)?))
+    }
+
+    fn over(&self, base: View) -> Result<View, Failure> {
+        let projection = self.projection.unwrap_or(base.projection);
+        let view = View {
+            position: self.position.map_or(base.position, Into::into),
+            target: self.target.map_or(base.target, Into::into),
+            up: self.up.unwrap_or(base.up),
+            // A printed view holds its roll in `up`, so the scene's must not come on top.
+            roll: self.roll.unwrap_or(if self.up.is_some() { 0.0 } else { base.roll }),
+            fov: self.fov.unwrap_or(base.fov.min(projection.widest_fov())),
+            projection,
+            aperture: self.aperture.unwrap_or(base.aperture),
+            focus: self.focus.or(base.focus),
+            eye_separation: self.eye_separation.or(base.eye_separation),
+        };
+        let refuse = |field: &str, rule| Failure::usage(format!("--{} must be {rule}", field.replace('_', "-")));
+        view.check().map_err(|fault| refuse(fault.field, fault.rule))?;
+        Ok(view)
+    }
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Look")]
+pub(super) struct LookArgs {
+    /// How surfaces get their colour [default: the scene's]
+    #[arg(long, value_name = "MODE", value_parser = values::choice::<Shading>())]
+    pub shading: Option<Shading>,
+
+    /// How often a ray may go on from a surface [default: the scene's, or 5 for direct and ao]
+    #[arg(long, value_name = "N", value_parser = values::whole(0..=Settings::MOST_BOUNCES))]
+    bounces: Option<u32>,
+
+    /// Brighten the picture: 1 doubles the light and -1 halves it
+    #[arg(long, value_name = "STOPS", value_parser = values::between(-100.0..=100.0), allow_hyphen_values = true)]
+    exposure: Option<f64>,
+
+    /// How light brighter than white fits into 8 bits
+    #[arg(long, value_name = "CURVE", value_parser = values::choice::<ToneCurve>())]
+    tone: Option<ToneCurve>,
+
+    /// Hide the spheres beyond a plane, given by a point on it and a normal toward the hidden side
+    #[arg(long, value_name = "X,Y,Z,NX,NY,NZ", value_parser = values::plane, allow_hyphen_values = true)]
+    pub clip: Option<Cut>,
+
+    /// The moment of the scene's animation [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = values::between(-1e9..=1e9), allow_hyphen_values = true)]
+    pub time: Option<f64>,
+}
+
+impl LookArgs {
+    /// Overrides what the scene says about shading and film.
+    pub fn apply(&self, scene: &mut Scene) {
+        scene.shading = self.shading.unwrap_or(scene.shading);
+        scene.bounces = self.bounces.or(scene.bounces);
+        scene.environment.exposure = self.exposure.map_or(scene.environment.exposure, |stops| stops as f32);
+        scene.environment.tone = self.tone.unwrap_or(scene.environment.tone);
+    }
+
+    /// The world `seconds` into its animation, and clipped.
+    pub fn pose(&self, world: &World, seconds: f64) -> World {
+        let world = if seconds == 0.0 { world.clone() } else { world.at_time(seconds) };
+        self.clip.map(|cut| world.cut(cut).settled()).unwrap_or(world)
+    }
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Processor")]
+pub(super) struct MachineArgs {
+    /// How many threads trace [default: one a core]
+    #[arg(long, value_name = "N", value_parser = values::whole(1..=1024))]
+    threads: Option<u32>,
+
+    /// The vector instructions: avx512, avx2, neon or baseline [default: the best there is]
+    #[arg(long, value_name = "LEVEL", value_parser = values::simd_level)]
+    simd: Option<SimdLevel>,
+}
+
+impl MachineArgs {
+    /// Starts the threads that all later work runs on, and says which instructions to trace with.
+    pub fn start(&self) -> Result<SimdLevel, Failure> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
+        pool.build_global().map_err(|error| Failure::new(format!("cannot start threads: {error}; lower --threads")))?;
+        Ok(self.simd.unwrap_or_else(SimdLevel::best))
+    }
+}

@@ -1,0 +1,115 @@
+//! The command line: shared flags, and one module for each command.
+
+mod bench;
+mod buffer;
+mod flags;
+mod fly;
+mod info;
+mod input;
+mod manual;
+mod outcome;
+mod progress;
+mod render;
+mod values;
+
+use std::error::Error;
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::outcome::{Failure, Outcome, note, print};
+
+const EXAMPLES: &str = "\
+Examples:
+  freelook                                  fly through the built-in demo; H shows the keys
+  freelook protein.cif.gz --color-by chain  fly through a particle file
+  freelook scene.toml --terminal            fly in the terminal, as over SSH
+  freelook render scene.toml -o out.png     write a picture
+  freelook bench scene.toml                 time frames
+  freelook info run.lammpstrj               say what a file holds
+
+Exit status: 0 done, 1 bad input or a failure, 2 a wrong command line.";
+
+#[derive(Debug, Parser)]
+#[command(name = "freelook", version, about, long_about = None, after_help = EXAMPLES, max_term_width = 110)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    fly: fly::FlyArgs,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Fly through scenes in a window or the terminal (the default)
+    Fly(fly::FlyArgs),
+    /// Write a picture, numbered pictures or a film
+    #[command(after_help = render::EXAMPLES)]
+    Render(render::RenderArgs),
+    /// Time frames along a flight, with no window
+    #[command(after_help = bench::EXAMPLES)]
+    Bench(bench::BenchArgs),
+    /// Say what a file holds
+    #[command(after_help = "Examples:\n  freelook info protein.pdb\n  freelook info run.lammpstrj --frame 20 --json")]
+    Info(info::InfoArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that is to read it
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
+    /// Print the JSON Schema of scene files, for editors
+    Schema,
+}
+
+/// Runs the command that this process was started with.
+pub fn run() -> ExitCode {
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command.unwrap_or(Command::Fly(arguments.fly)).run(),
+        Err(refusal) => return explain(&refusal),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Self::Fly(args) => fly::run(args),
+            Self::Render(args) => render::run(&args),
+            Self::Bench(args) => bench::run(&args),
+            Self::Info(args) => info::run(&args),
+            Self::Completions { shell } => print(manual::completions(shell)),
+            Self::Man => print(manual::man_page()?),
+            Self::Schema => print(crate::import::toml::schema()),
+        }
+    }
+}
+
+/// Prints the help, the version or what is wrong with the command line.
+fn explain(refusal: &clap::Error) -> ExitCode {
+    let printed: io::Result<()> = refusal.print();
+    // A size beyond the limit is well formed, so it is a failure and not a wrong command line.
+    let is_beyond_limit = refusal.source().is_some_and(|cause| cause.is::<values::TooLarge>());
+    match (refusal.use_stderr(), printed) {
+        (true, _) if is_beyond_limit => ExitCode::FAILURE,
+        (true, _) => ExitCode::from(Failure::USAGE),
+        (false, Err(error)) => Failure::of_stdout(&error).report(),
+        (false, Ok(())) => ExitCode::SUCCESS,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn flags_do_not_clash() {
+        Arguments::command().debug_assert();
+    }
+}

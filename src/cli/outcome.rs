@@ -1,0 +1,66 @@
+//! What a command tells its user: results on standard output, messages on standard error, and an exit status.
+
+use std::error::Error;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::import::{LoadError, plain};
+
+pub(super) type Outcome = Result<(), Failure>;
+
+/// Why a command stopped.
+#[derive(Debug)]
+pub(super) struct Failure {
+    /// Plain text.
+    message: String,
+    status: u8,
+}
+
+impl Failure {
+    /// The exit status of a wrong command line.
+    pub const USAGE: u8 = 2;
+
+    /// Bad input, or something that did not work.
+    pub fn new(message: impl Display) -> Self {
+        Self { message: plain(&message.to_string()), status: 1 }
+    }
+
+    /// Flags that make no sense together.
+    pub fn usage(message: impl Display) -> Self {
+        Self { status: Self::USAGE, ..Self::new(message) }
+    }
+
+    pub fn of_stdout(error: &io::Error) -> Self {
+        Self::new(format!("cannot write to standard output: {error}"))
+    }
+
+    pub fn report(self) -> ExitCode {
+        note(format!("error: {}", self.message));
+        self.status.into()
+    }
+}
+
+impl<E: Error + 'static> From<E> for Failure {
+    fn from(error: E) -> Self {
+        // A load error is plain already, and has its advice on a line of its own.
+        if (&error as &dyn Error).is::<LoadError>() {
+            Self { message: error.to_string(), status: 1 }
+        } else {
+            Self::new(error)
+        }
+    }
+}
+
+/// Writes a result and a line end to standard output. `println!` would panic on a closed pipe.
+pub(super) fn print(text: impl Display) -> Outcome {
+    let mut stdout = io::stdout().lock();
+    // In one piece, so that a reader that wants only the first line does not close the pipe under the second.
+    let written = stdout.write_all(format!("{text}\n").as_bytes()).and_then(|()| stdout.flush());
+    written.map_err(|error| Failure::of_stdout(&error))
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub(super) fn note(text: impl Display) {
+    writeln!(io::stderr(), "{text}").ok();
+}

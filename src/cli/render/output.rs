@@ -1,0 +1,113 @@
+//! What `-o` asks for, and which share of it.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::RenderArgs;
+use crate::cli::Failure;
+use crate::export::PictureFormat;
+
+#[derive(Debug)]
+pub(super) enum Output {
+    Picture(PictureFormat),
+    Numbered(Pattern, PictureFormat),
+    Film,
+}
+
+impl Output {
+    /// Reads the name after `-o`, and refuses flags that such an output would ignore.
+    pub fn chosen_by(args: &RenderArgs) -> Result<Self, Failure> {
+        let (path, sequence) = (&args.output, &args.sequence);
+        let is_film = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mp4"));
+        let format = PictureFormat::of(path);
+        let output = match (format, Pattern::of(path)) {
+            (Some(format), Some(pattern)) => Self::Numbered(pattern, format),
+            (Some(format), None) => Self::Picture(format),
+            _ if is_film => Self::Film,
+            _ => return Err(Failure::usage(format!("{} must end in .png, .ppm, .exr or .mp4", path.display()))),
+        };
+        if args.transparent && matches!(format, None | Some(PictureFormat::Ppm)) {
+            return Err(Failure::usage("--transparent needs a .png or an .exr, which have an alpha channel"));
+        }
+        if (sequence.shard.is_some() || sequence.resume) && !matches!(output, Self::Numbered(..)) {
+            return Err(Failure::usage("--shard and --resume need numbered pictures, as in -o frames/%04d.png"));
+        }
+        let moves = args.view.flight.is_some() || sequence.turntable.or(sequence.duration).is_some();
+        if moves && args.look.time.is_none() && matches!(output, Self::Picture(_)) {
+            return Err(Failure::usage(
+                "that makes many pictures: write them with -o frames/%04d.png or -o film.mp4, or pick one with --time",
+            ));
+        }
+        Ok(output)
+    }
+}
+
+/// A path with a place for a number, marked `%d`, or as in `%04d` to pad it with zeros.
+#[derive(Debug)]
+pub(super) struct Pattern {
+    before: String,
+    digits: usize,
+    after: String,
+}
+
+impl Pattern {
+    /// Any other `%` is a character like the rest.
+    fn of(path: &Path) -> Option<Self> {
+        let text = path.to_str()?;
+        text.rmatch_indices('%').find_map(|(start, _)| {
+            let (width, after) = text[start + 1..].split_once('d')?;
+            let digits = match width.as_bytes() {
+                [] => 0,
+                [b'0', digit @ b'1'..=b'9'] | [digit @ b'1'..=b'9'] => usize::from(digit - b'0'),
+                _ => return None,
+            };
+            Some(Self { before: text[..start].into(), digits, after: after.into() })
+        })
+    }
+
+    pub fn path(&self, number: usize) -> PathBuf {
+        let Self { before, digits, after } = self;
+        format!("{before}{number:0digits$}{after}").into()
+    }
+}
+
+/// One of several shares of a sequence. They take turns, so that each gets as much of the slow stretches.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shard {
+    /// From 1 to `count`.
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Whether the picture at this index, counted from 0, is its own.
+    pub fn holds(self, index: usize) -> bool {
+        index % self.count + 1 == self.number
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let shard =
+            text.split_once('/').and_then(|(k, n)| Some(Self { number: k.parse().ok()?, count: n.parse().ok()? }));
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.number))
+            .ok_or("expected K/N with K from 1 to N, as in 2/8")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patterns_place_and_pad_the_number() {
+        let twelfth = |text: &str| Pattern::of(Path::new(text)).map(|pattern| pattern.path(12));
+        assert_eq!(twelfth("out/%04d.png"), Some("out/0012.png".into()));
+        assert_eq!(twelfth("100%/f%d.exr"), Some("100%/f12.exr".into()));
+        assert_eq!(twelfth("50% hidden.png"), None);
+        assert_eq!(twelfth("my%20data.png"), None);
+    }
+}

@@ -1,0 +1,82 @@
+//! Reads the values of flags.
+
+use std::error::Error;
+use std::num::IntErrorKind;
+use std::ops::RangeInclusive;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use nalgebra::Vector3;
+
+use crate::camera::Size;
+use crate::import::toml::Choice;
+use crate::render::{Cut, SimdLevel};
+
+const LONGEST_SIDE: u32 = 32_768;
+/// As many as a 16K panorama has.
+const MOST_PIXELS: usize = 16_384 * 8192;
+const MOST_SAMPLES: u32 = 1 << 20;
+
+/// A size that is well formed, but beyond the limits.
+#[derive(Debug, thiserror::Error)]
+#[error("a picture may have {LONGEST_SIDE} pixels a side and {MOST_PIXELS} in all, which is 16384x8192")]
+pub(super) struct TooLarge;
+
+pub(super) fn size(text: &str) -> Result<Size, Box<dyn Error + Send + Sync>> {
+    let side = |text: &str| match text.trim().parse::<u32>() {
+        Err(error) if *error.kind() == IntErrorKind::PosOverflow => Some(u32::MAX),
+        parsed => parsed.ok().filter(|&side| side > 0),
+    };
+    let size =
+        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    let size = size.ok_or("expected a width and a height from 1, as in 1920x1080")?;
+    if size.width.max(size.height) > LONGEST_SIDE || size.area() > MOST_PIXELS {
+        return Err(TooLarge.into());
+    }
+    Ok(size)
+}
+
+pub(super) fn samples(text: &str) -> Result<u32, String> {
+    whole(1..=MOST_SAMPLES)(text)
+}
+
+/// A whole number in a range.
+pub(super) fn whole(range: RangeInclusive<u32>) -> impl Fn(&str) -> Result<u32, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// A number in a range.
+pub(super) fn between(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+pub(super) fn vector(text: &str) -> Result<Vector3<f64>, &'static str> {
+    numbers(text).map(Vector3::from).ok_or("expected three finite numbers, as in 0,1.5,-2")
+}
+
+pub(super) fn plane(text: &str) -> Result<Cut, &'static str> {
+    let [x, y, z, normal @ ..] = numbers::<6>(text).ok_or("expected a point and a normal, as in 0,0,0,1,0,0")?;
+    let cut = Cut { point: [x, y, z].into(), normal: normal.into() };
+    if cut.normal.norm() > 0.0 { Ok(cut) } else { Err("the normal, which is the last three numbers, must not be zero") }
+}
+
+/// Exactly `N` numbers parted by commas, small enough to square.
+fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.abs() <= 1e100);
+    text.split(',').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+pub(super) fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::names()).try_map(|name| T::named(&name).ok_or("no such choice"))
+}
+
+pub(super) fn simd_level(text: &str) -> Result<SimdLevel, String> {
+    let levels = SimdLevel::available();
+    let names = || levels.iter().map(|level| level.name()).collect::<Vec<_>>().join(", ");
+    levels.iter().copied().find(|level| level.name() == text).ok_or_else(|| format!("this processor has {}", names()))
+}

@@ -1,0 +1,99 @@
+//! MP4 films, encoded by the `ffmpeg` program.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use super::file::{Draft, WriteError};
+use super::picture::write_channels;
+use crate::camera::Size;
+
+/// H.264 wants even sides, so an odd one gains a pixel. Players assume BT.709 of anything large.
+const FILTERS: &str = "scale=ceil(iw/2)*2:ceil(ih/2)*2:out_color_matrix=bt709,format=yuv420p";
+const ENCODING: &str = "-c:v libx264 -crf 17 -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 \
+                        -movflags +faststart -f mp4";
+
+/// A film being written. Dropping it unfinished leaves no file behind.
+#[derive(Debug)]
+pub(crate) struct Film {
+    // Declared before the draft, so that ffmpeg has ended when its file is removed.
+    ffmpeg: Encoder,
+    draft: Draft,
+    path: PathBuf,
+}
+
+impl Film {
+    /// Starts ffmpeg on frames of this size.
+    pub fn start(path: &Path, size: Size, frames_per_second: f64) -> Result<Self, WriteError> {
+        let draft = Draft::beside(path).map_err(WriteError::at(path))?;
+        let ffmpeg = Encoder::start(draft.path(), size, frames_per_second).map_err(WriteError::at(path))?;
+        Ok(Self { ffmpeg, draft, path: path.into() })
+    }
+
+    /// Adds a frame of `0xAARRGGBB` pixels.
+    pub fn push(&mut self, pixels: &[u32]) -> Result<(), WriteError> {
+        let sent = self.ffmpeg.process.stdin.as_mut().map_or(Ok(()), |input| write_channels::<3>(pixels, input));
+        // If ffmpeg has stopped reading, what it said explains more than the broken pipe does.
+        let stopped = |_| self.ffmpeg.wait().and(Err(io::Error::other("ffmpeg stopped before the last frame")));
+        sent.or_else(stopped).map_err(WriteError::at(&self.path))
+    }
+
+    pub fn finish(mut self) -> Result<(), WriteError> {
+        self.ffmpeg.wait().and_then(|()| self.draft.replace()).map_err(WriteError::at(&self.path))
+    }
+}
+
+/// A running ffmpeg.
+#[derive(Debug)]
+struct Encoder {
+    process: Child,
+    /// Its standard error: a file, since a pipe that nobody reads would fill up and stall it.
+    log: File,
+}
+
+impl Encoder {
+    fn start(output: &Path, size: Size, frames_per_second: f64) -> io::Result<Self> {
+        let log = tempfile::tempfile_in(output.parent().unwrap_or(output))?;
+        // The prefix keeps ffmpeg from taking any part of the name for an option or a protocol.
+        let mut file = OsString::from("file:");
+        file.push(output);
+        let process = Command::new("ffmpeg")
+            .args(["-hide_banner", "-loglevel", "error", "-y", "-f", "rawvideo", "-pixel_format", "rgb24"])
+            .args(["-video_size", &size.to_string(), "-framerate", &frames_per_second.to_string(), "-i", "pipe:0"])
+            .args(["-vf", FILTERS])
+            .args(ENCODING.split_whitespace())
+            .arg(file)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(log.try_clone()?)
+            .spawn();
+        match process {
+            Ok(process) => Ok(Self { process, log }),
+            Err(error) if error.kind() == ErrorKind::NotFound => Err(io::Error::other(
+                "films need ffmpeg, which is not on the PATH; install it, or write pictures with -o frames/%04d.png",
+            )),
+            Err(error) => Err(io::Error::other(format!("ffmpeg does not start: {error}"))),
+        }
+    }
+
+    /// Ends its input and waits for it to finish.
+    fn wait(&mut self) -> io::Result<()> {
+        let status = self.process.wait()?;
+        if status.success() {
+            return Ok(());
+        }
+        let mut said = Vec::new();
+        self.log.rewind()?;
+        (&self.log).take(2000).read_to_end(&mut said)?;
+        let said = String::from_utf8_lossy(&said).lines().collect::<Vec<_>>().join("; ");
+        Err(io::Error::other(format!("ffmpeg failed ({status}): {said}")))
+    }
+}
+
+impl Drop for Encoder {
+    fn drop(&mut self) {
+        self.process.kill().and_then(|()| self.process.wait()).ok();
+    }
+}

@@ -1,0 +1,123 @@
+//! PNG, PPM and OpenEXR.
+
+use std::io::{self, Cursor, Write};
+use std::path::{Path, PathBuf};
+
+use exr::prelude::{Encoding, Image, Layer, LayerAttributes, SpecificChannels, Text, Vec2, WritableImage};
+
+use super::file::{WriteError, write_new, write_whole};
+use crate::camera::Size;
+
+const SOFTWARE: &str = concat!("freelook ", env!("CARGO_PKG_VERSION"));
+
+/// A kind of picture file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PictureFormat {
+    Png,
+    Ppm,
+    Exr,
+}
+
+impl PictureFormat {
+    /// The format that a file's name asks for, in any letter case.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "png" => Some(Self::Png),
+            "ppm" => Some(Self::Ppm),
+            "exr" => Some(Self::Exr),
+            _ => None,
+        }
+    }
+
+    /// No picture of this size takes fewer bytes, however well it packs.
+    pub fn fewest_bytes(self, size: Size) -> u64 {
+        let unpacked = 3 * size.area() as u64;
+        if self == Self::Ppm { unpacked } else { 1 + unpacked / 1100 }
+    }
+}
+
+/// An 8-bit sRGB picture.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Picture<'a> {
+    pub size: Size,
+    /// `0xAARRGGBB`, row by row from the top left.
+    pub pixels: &'a [u32],
+    /// Whether a PNG keeps the alpha.
+    pub transparent: bool,
+    /// The flags that give this view again, for a PNG's metadata.
+    pub view: &'a str,
+}
+
+impl Picture<'_> {
+    /// Writes a PPM if the name asks for one, and otherwise a PNG.
+    pub fn save(&self, path: &Path) -> Result<(), WriteError> {
+        let is_ppm = PictureFormat::of(path) == Some(PictureFormat::Ppm);
+        write_whole(path, |out| if is_ppm { self.write_ppm(out) } else { self.write_png(out) })
+    }
+
+    /// Writes `stem-0001.png`, or the next number that is free.
+    pub fn save_new(&self, folder: &Path, stem: &str) -> Result<PathBuf, WriteError> {
+        write_new(folder, stem, "png", |out| self.write_png(out))
+    }
+
+    fn write_ppm(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "P6\n{} {}\n255\n", self.size.width, self.size.height)?;
+        write_channels::<3>(self.pixels, out)
+    }
+
+    fn write_png(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut encoder = png::Encoder::new(out, self.size.width, self.size.height);
+        encoder.set_color(if self.transparent { png::ColorType::Rgba } else { png::ColorType::Rgb });
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        encoder.add_text_chunk("Software".into(), SOFTWARE.into())?;
+        encoder.add_text_chunk("Comment".into(), self.view.into())?;
+        let mut file = encoder.write_header()?;
+        let mut rows = file.stream_writer_with_size(1 << 16)?;
+        let write = if self.transparent { write_channels::<4> } else { write_channels::<3> };
+        write(self.pixels, &mut rows)?;
+        rows.finish()?;
+        Ok(file.finish()?)
+    }
+}
+
+/// Writes the first `CHANNELS` of red, green, blue and alpha for each pixel.
+pub(super) fn write_channels<const CHANNELS: usize>(pixels: &[u32], out: &mut dyn Write) -> io::Result<()> {
+    let mut bytes = Vec::new();
+    pixels.chunks(1 << 14).try_for_each(|chunk| {
+        bytes.clear();
+        for pixel in chunk {
+            bytes.extend_from_slice(&pixel.rotate_left(8).to_be_bytes()[..CHANNELS]);
+        }
+        out.write_all(&bytes)
+    })
+}
+
+/// A picture in linear light, with premultiplied alpha.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LinearPicture<'a> {
+    pub size: Size,
+    /// Red, green, blue and alpha, row by row from the top left.
+    pub pixels: &'a [[f32; 4]],
+    /// The flags that give this view again.
+    pub view: &'a str,
+}
+
+impl LinearPicture<'_> {
+    /// Writes OpenEXR with 32-bit channels, packed without loss.
+    pub fn save(&self, path: &Path) -> Result<(), WriteError> {
+        let (width, height) = (self.size.width as usize, self.size.height as usize);
+        let channels = SpecificChannels::rgba(|Vec2(x, y)| <(f32, f32, f32, f32)>::from(self.pixels[y * width + x]));
+        let attributes = LayerAttributes {
+            software_name: Text::new_or_none(SOFTWARE),
+            comments: Text::new_or_none(self.view),
+            ..LayerAttributes::default()
+        };
+        let image = Image::from_layer(Layer::new((width, height), attributes, Encoding::SMALL_LOSSLESS, channels));
+        write_whole(path, |out| {
+            // The encoder goes back to fill in its index, which a pipe would not allow.
+            let mut encoded = Cursor::new(Vec::new());
+            image.write().to_buffered(&mut encoded).map_err(io::Error::other)?;
+            out.write_all(encoded.get_ref())
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! `[[lattice]]`: cubic crystals, whole or carved.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::coat::{Coat, ColorBy};
+use super::{Generator, center, length};
+use crate::import::toml::mistake::{Mistake, require};
+use crate::import::toml::values::{ColorValue, OrList, Triple};
+use crate::scene::{Particles, Sphere};
+
+/// Spheres in rows, as atoms are in a crystal.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::import::toml) struct LatticeTable {
+    /// The middle of the block. Default: [0, 0, 0].
+    center: Option<Triple>,
+    /// How many cells there are along x, y and z.
+    cells: Triple,
+    /// The side of a cell. Default: 1.
+    spacing: Option<f64>,
+    /// Where the spheres sit in a cell. Default: "cubic".
+    kind: Option<Packing>,
+    /// Of each sphere. Default: neighbours touch.
+    radius: Option<f64>,
+    /// What is kept of the block. Default: "box".
+    shape: Option<Carving>,
+    /// The name of a material, or a list of names to draw from.
+    material: Option<OrList<String>>,
+    /// Colours that replace the material's.
+    palette: Option<Vec<ColorValue>>,
+    /// Default: "random".
+    color_by: Option<ColorBy>,
+    /// Picks other random colours and materials. Default: 0.
+    seed: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Packing {
+    /// One sphere a cell.
+    #[default]
+    Cubic,
+    /// Body-centred: two.
+    Bcc,
+    /// Face-centred: four.
+    Fcc,
+    /// Eight, each with four neighbours.
+    Diamond,
+}
+
+impl Packing {
+    /// The places in a cell, in quarters of its side.
+    fn sites(self) -> &'static [[u8; 3]] {
+        const DIAMOND: &[[u8; 3]] =
+            &[[0, 0, 0], [0, 2, 2], [2, 0, 2], [2, 2, 0], [1, 1, 1], [1, 3, 3], [3, 1, 3], [3, 3, 1]];
+        match self {
+            Self::Cubic => &DIAMOND[..1],
+            Self::Bcc => &[[0, 0, 0], [2, 2, 2]],
+            Self::Fcc => &DIAMOND[..4],
+            Self::Diamond => DIAMOND,
+        }
+    }
+
+    /// The distance between neighbours, in cells.
+    fn nearest(self) -> f64 {
+        match self {
+            Self::Cubic => 1.0,
+            Self::Bcc => 3_f64.sqrt() / 2.0,
+            Self::Fcc => 2_f64.sqrt() / 2.0,
+            Self::Diamond => 3_f64.sqrt() / 4.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Carving {
+    /// All of it.
+    #[default]
+    Box,
+    /// The largest ball or ellipsoid that fits.
+    Ball,
+    /// A ball of curved walls between two mazes of tunnels.
+    Gyroid,
+}
+
+impl Carving {
+    /// Whether a place stays, in a block that reaches from −1 to 1.
+    fn keeps(self, place: Vector3<f64>) -> bool {
+        match self {
+            Self::Box => true,
+            Self::Ball => place.norm() <= 1.0,
+            Self::Gyroid => {
+                let wave = place * (1.25 * TAU);
+                let rise = |axis: usize| wave[axis].sin() * wave[(axis + 1) % 3].cos();
+                place.norm() <= 1.0 && (rise(0) + rise(1) + rise(2)).abs() < 0.3
+            }
+        }
+    }
+}
+
+impl Generator for LatticeTable {
+    const SIZE_KEY: &str = "cells";
+
+    fn count(&self) -> Result<f64, Mistake> {
+        center(self.center)?;
+        length(self.spacing.unwrap_or(1.0), "spacing").and(length(self.radius.unwrap_or(1.0), "radius"))?;
+        let is_whole = self.cells.0.iter().all(|&count| count >= 1.0 && count.fract() == 0.0);
+        require(is_whole, "cells", "three whole numbers from 1")?;
+        Ok(self.cells.vector().product() * self.kind.unwrap_or_default().sites().len() as f64)
+    }
+
+    fn coat(&self) -> Coat<'_> {
+        Coat::new(&self.material, &self.palette, self.color_by.unwrap_or_default(), self.center, self.seed)
+    }
+
+    fn place(&self, _: &[Sphere], out: &mut Particles) -> Result<(), Mistake> {
+        let (packing, carving) = (self.kind.unwrap_or_default(), self.shape.unwrap_or_default());
+        let (center, spacing) = (self.center.unwrap_or_default().point(), self.spacing.unwrap_or(1.0));
+        let sites: Vec<_> = packing.sites().iter().map(|&site| Vector3::from(site).cast::<f64>() / 4.0).collect();
+        let cells = self.cells.vector();
+        let middle = (cells.add_scalar(-1.0) + sites.iter().sum::<Vector3<f64>>() * 2.0 / sites.len() as f64) / 2.0;
+
+        let [across, high, deep] = self.cells.0.map(|count| count as usize);
+        for index in 0..across * high * deep {
+            let cell = Vector3::new(index % across, index / across % high, index / (across * high)).cast::<f64>();
+            let places = sites.iter().map(|site| cell + site - middle);
+            let kept = places.filter(|place| carving.keeps(place.component_div(&cells) * 2.0));
+            out.centers.extend(kept.map(|place| center + place * spacing));
+        }
+        out.centers.shrink_to_fit();
+        out.radii = vec![self.radius.unwrap_or(packing.nearest() * spacing / 2.0) as f32; out.centers.len()];
+        Ok(())
+    }
+}
