@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::error::file_name;
 use super::readers::recognize;
+use super::style::Stage;
 use super::text::{Lines, Reporter, Stored, whole_text};
 use super::trajectory::Trajectory;
-use super::{Format, LoadError, LoadOptions, Progress, style, toml};
+use super::{Format, LoadError, LoadOptions, Progress, toml};
 use crate::scene::{Particles, Scene};
 
 /// Loads a TOML scene or the first frame of a particle file. [`Source`] has options, frames and warnings.
@@ -38,6 +39,7 @@ pub struct Source {
     /// The files that a scene names, whether or not they could be read.
     named_files: Vec<PathBuf>,
     trajectories: Vec<Trajectory>,
+    stage: Option<Stage>,
 }
 
 enum Content {
@@ -51,7 +53,16 @@ impl Source {
     /// The file at `path`, or standard input for `-`. Nothing is read yet.
     pub fn new(path: impl AsRef<Path>, options: LoadOptions) -> Self {
         let (path, reporter) = (path.as_ref().into(), Reporter::default());
-        Self { path, options, reporter, kept: None, content: None, named_files: Vec::new(), trajectories: Vec::new() }
+        Self {
+            path,
+            options,
+            reporter,
+            kept: None,
+            content: None,
+            named_files: Vec::new(),
+            trajectories: Vec::new(),
+            stage: None,
+        }
     }
 
     /// A file that is already in memory. `path` hints at its format, and names it in messages.
@@ -97,7 +108,7 @@ impl Source {
     pub fn frame(&mut self, index: usize) -> Result<Scene, LoadError> {
         self.open()?;
         let scene = match self.content {
-            Some(Content::Particles(_)) => self.trajectories[0].frame(index)?.map(style::stage),
+            Some(Content::Particles(_)) => self.staged(index)?,
             _ => {
                 let scene = self.read_scene(|trajectory| trajectory.frame_or_last(index))?;
                 self.has_frame(index)?.then_some(scene)
@@ -161,6 +172,19 @@ impl Source {
         }
         self.trajectories.push(Trajectory::new(&self.path, lines, format, self.options.clone())?);
         Ok(Content::Particles(format))
+    }
+
+    /// A frame of a particle file, on the stage that its first frame sets.
+    fn staged(&mut self, index: usize) -> Result<Option<Scene>, LoadError> {
+        if self.stage.is_none() && index > 0 {
+            self.staged(0)?;
+        }
+        let trajectory = &mut self.trajectories[0];
+        let Some(particles) = trajectory.frame(index)? else { return Ok(None) };
+        let bare = Scene { particles: vec![particles], ..Scene::default() };
+        let is_granular = matches!(self.content, Some(Content::Particles(Format::Lammps)))
+            && trajectory.columns().iter().any(|name| name == "radius" || name == "diameter");
+        Ok(Some(self.stage.get_or_insert_with(|| Stage::new(&bare, is_granular)).set(bare)))
     }
 
     /// Reads the scene's text, with what `read` takes from each trajectory that it names.

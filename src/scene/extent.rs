@@ -1,13 +1,15 @@
-//! How large a scene is, and a view that shows it.
+//! How large a scene is, once strays and backdrops are left out.
 
 use nalgebra::{Point3, Vector3};
 
-use super::{Scene, View};
+use super::Scene;
 
 /// Enough spheres for steady medians, and few enough to sort in no time.
 const SAMPLE_SIZE: usize = 4096;
-/// Spheres that reach this many times farther than most do not count toward the scene's size.
-const STRAY_FACTOR: f64 = 8.0;
+/// This share of the spheres, the nearest to the middle, are no strays...
+const SURE_SHARE: f64 = 0.9;
+/// ...unless they reach this many times farther than the median.
+const FARTHEST: f64 = 30.0;
 
 /// A ball around the bulk of a scene's spheres. Strays and huge backdrops are left out.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,60 +23,98 @@ pub struct Extent {
     pub detail: f64,
 }
 
-impl Scene {
-    /// Where the bulk of the scene is. With no spheres, that is around the camera's target.
-    pub fn extent(&self) -> Extent {
-        let sample = self.sample_of_spheres();
-        if sample.is_empty() {
-            let center = self.planes.first().map_or(Point3::origin(), |plane| plane.point);
-            let (center, radius) = self.view.map_or((center, 4.0), |v| (v.target, (v.target - v.position).norm()));
-            return Extent { center, radius, detail: radius / 4.0 };
-        }
-        let detail = median(sample.iter().map(|&(_, radius)| radius));
-        let ordinary = || sample.iter().filter(|&&(_, radius)| radius < 100.0 * detail);
-        let middle = Point3::from(Vector3::from_fn(|axis, _| median(ordinary().map(|(center, _)| center[axis]))));
-        let reach = |(center, radius): &(Point3<f64>, f64)| (center - middle).norm() + radius;
-        let limit = STRAY_FACTOR * median(sample.iter().map(reach));
-        let bulk = || sample.iter().filter(|sphere| reach(sphere) <= limit);
-        let low = bulk().fold(middle, |low, &(center, radius)| low.inf(&(center - Vector3::repeat(radius))));
-        let high = bulk().fold(middle, |high, &(center, radius)| high.sup(&(center + Vector3::repeat(radius))));
-        let center = nalgebra::center(&low, &high);
-        let radius = bulk().map(|(other, radius)| (other - center).norm() + radius).fold(detail, f64::max);
-        Extent { center, radius, detail }
-    }
-
-    /// The scene's own view, or else one that frames it in a picture of this width over height.
-    pub fn opening_view(&self, aspect: f64) -> View {
-        self.view.unwrap_or_else(|| self.framed_view(aspect))
-    }
-
-    /// A view that frames the scene in a picture of this width over height.
-    pub fn framed_view(&self, aspect: f64) -> View {
-        let extent = self.extent();
-        let mut view = View::new(extent.center, extent.center);
-        view.fov = 35.0;
-        view.position += Vector3::new(0.45, 0.35, 1.0).normalize() * extent.viewing_distance(view.fov, aspect);
-        view
-    }
-
-    /// Centres and radii of visible spheres, spread over the whole scene.
-    fn sample_of_spheres(&self) -> Vec<(Point3<f64>, f64)> {
-        // An odd, prime-like stride does not fall into step with the rows of a lattice.
-        let stride = (self.sphere_count() / SAMPLE_SIZE) | 1;
-        let spheres = self.spheres.iter().step_by(stride).map(|sphere| (sphere.center, sphere.radius));
-        let particles = self.particles.iter().flat_map(|group| {
-            group.centers.iter().zip(&group.radii).step_by(stride).map(|(&center, &radius)| (center, radius.into()))
-        });
-        spheres.chain(particles).filter(|&(_, radius)| radius > 0.0).collect()
-    }
-}
-
 impl Extent {
     /// How far from `center` the bulk just fits a view `fov` degrees high, of this width over height.
     pub fn viewing_distance(&self, fov: f64, aspect: f64) -> f64 {
         let half_height = (fov.min(120.0).to_radians() / 2.0).tan();
         self.radius / (half_height * aspect.min(1.0)).atan().sin()
     }
+}
+
+impl Scene {
+    /// Where the bulk of the scene is. With no spheres, that is around the camera's target.
+    pub fn extent(&self) -> Extent {
+        self.survey(SAMPLE_SIZE).extent
+    }
+
+    /// Sorts about `size` spheres, spread over the whole scene, into the bulk and the rest.
+    pub(super) fn survey(&self, size: usize) -> Survey {
+        let sample = self.sample(size);
+        if sample.is_empty() {
+            let center = self.planes.first().map_or(Point3::origin(), |plane| plane.point);
+            let (center, radius) = self.view.map_or((center, 4.0), |v| (v.target, (v.target - v.position).norm()));
+            let extent = Extent { center, radius, detail: radius / 4.0 };
+            return Survey { extent, bulk: vec![Ball { center, radius }], backdrops: Vec::new() };
+        }
+        let detail = median(sample.iter().map(|ball| ball.radius));
+        let is_large = |ball: &Ball| ball.radius > 20.0 * detail;
+        let ordinary = || sample.iter().filter(|ball| !is_large(ball));
+        let middle = Point3::from(Vector3::from_fn(|axis, _| median(ordinary().map(|ball| ball.center[axis]))));
+        let usual_reach = median(ordinary().map(|ball| ball.reach(middle)));
+
+        // A backdrop dwarfs the rest, which lies on it or in it. A sun with planets is none.
+        let (backdrops, mut bulk): (Vec<_>, Vec<_>) = sample.iter().partition(|ball| {
+            is_large(ball) && ball.radius > 4.0 * usual_reach && (ball.center - middle).norm() < 1.2 * ball.radius
+        });
+        let limit = reach_of_bulk(bulk.iter().map(|ball: &Ball| ball.reach(middle)).collect(), usual_reach);
+        bulk.retain(|ball| ball.reach(middle) <= limit);
+
+        let low = bulk.iter().fold(middle, |low, ball| low.inf(&(ball.center - Vector3::repeat(ball.radius))));
+        let high = bulk.iter().fold(middle, |high, ball| high.sup(&(ball.center + Vector3::repeat(ball.radius))));
+        let center = nalgebra::center(&low, &high);
+        let radius = bulk.iter().map(|ball| ball.reach(center)).fold(detail, f64::max);
+        Survey { extent: Extent { center, radius, detail }, bulk, backdrops }
+    }
+
+    /// Only spheres that can be seen are taken.
+    fn sample(&self, size: usize) -> Vec<Ball> {
+        let stride = self.sphere_count().div_ceil(size).max(1);
+        // One from each stretch, at an offset that does not fall into step with the rows of a lattice.
+        let picks = |count: usize| {
+            let offset = move |start: usize| (start as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33;
+            (0..count).step_by(stride).map(move |start| start + offset(start) as usize % stride.min(count - start))
+        };
+        let spheres = picks(self.spheres.len()).map(|index| (self.spheres[index].center, self.spheres[index].radius));
+        let particles = self.particles.iter().flat_map(|group| {
+            picks(group.len().min(group.radii.len())).map(|index| (group.centers[index], group.radii[index].into()))
+        });
+        let balls = spheres.chain(particles).map(|(center, radius)| Ball { center, radius });
+        balls.filter(|ball| ball.radius > 0.0 && ball.reach(Point3::origin()).is_finite()).collect()
+    }
+}
+
+/// A sample of a scene's spheres, without its strays.
+pub(super) struct Survey {
+    pub extent: Extent,
+    /// Never empty.
+    pub bulk: Vec<Ball>,
+    /// Spheres that serve as a floor or a sky.
+    pub backdrops: Vec<Ball>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Ball {
+    pub center: Point3<f64>,
+    pub radius: f64,
+}
+
+impl Ball {
+    /// The distance to its far side.
+    fn reach(&self, from: Point3<f64>) -> f64 {
+        (self.center - from).norm() + self.radius
+    }
+}
+
+/// Goes outward from the spheres that surely belong, as far as the first wide gap.
+fn reach_of_bulk(mut reaches: Vec<f64>, usual: f64) -> f64 {
+    reaches.sort_unstable_by(f64::total_cmp);
+    let count = reaches.len() as f64;
+    let sure = reaches[(SURE_SHARE * count).min(count - 2.0) as usize].clamp(usual, FARTHEST * usual);
+    // Among a few spheres, wide gaps are the rule.
+    let widest_gap = 1.5 + 400.0 / (count * count);
+    let next =
+        |last: f64, &reach: &f64| if reach <= widest_gap * last.min(2.0 * sure) { reach.max(last) } else { last };
+    reaches.iter().fold(sure, next)
 }
 
 /// The lower median, so that one small sphere on one huge one counts as small.

@@ -3,6 +3,7 @@
 mod color;
 mod environment;
 mod extent;
+mod framing;
 mod labels;
 mod light;
 mod material;
@@ -44,6 +45,8 @@ pub struct Scene {
     pub spheres: Vec<Sphere>,
     /// Spheres in bulk.
     pub particles: Vec<Particles>,
+    /// Whether automatic views have z up, as in simulations under gravity, and not y.
+    pub(crate) has_z_up: bool,
 }
 
 impl Scene {

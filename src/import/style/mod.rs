@@ -9,7 +9,7 @@ mod stage;
 
 use nalgebra::Point3;
 pub(super) use spacing::spacing;
-pub(super) use stage::stage;
+pub(super) use stage::Stage;
 
 use super::chemistry::Element;
 use super::frame::Frame;

@@ -1,17 +1,44 @@
 //! The scene around a particle file that is opened by itself.
 
-use crate::scene::{Color, Material, Particles, Scene, Shading};
+use crate::scene::{Color, LightSource, Material, Scene, Shading};
 
+const BACKGROUND: Color = Color::new(0.9, 0.91, 0.93);
 /// A slight highlight shows roundness where the light is flat. The colour is for particles with none of their own.
 pub(super) const MATERIAL: Material =
     Material { specular: 0.25, shininess: 48.0, ..Material::matte(Color::new(0.28, 0.48, 0.72)) };
 
-pub(in crate::import) fn stage(particles: Particles) -> Scene {
-    let mut scene = Scene { particles: vec![particles], shading: Shading::Ao, ..Scene::lit() };
-    let extent = scene.extent();
-    scene.environment.horizon = Color::from_srgb([0xf4, 0xf5, 0xf7]);
-    scene.environment.zenith = scene.environment.horizon;
-    // Far enough to darken clefts, and near enough to leave light for one who flies inside.
-    scene.environment.ao_distance = (extent.radius / 6.0).clamp(4.0 * extent.detail, 16.0 * extent.detail);
-    scene
+/// What stays the same in every frame of a trajectory, so that nothing flickers as it plays.
+#[derive(Clone, Copy)]
+pub(in crate::import) struct Stage {
+    ao_distance: f64,
+    has_z_up: bool,
+}
+
+impl Stage {
+    /// A stage that suits the first frame. `is_granular` if its grains have fallen along z.
+    pub fn new(first: &Scene, is_granular: bool) -> Self {
+        let extent = first.extent();
+        let centers = || first.particles.iter().flat_map(|group| &group.centers);
+        let is_flat = centers().nth(1).is_some() && centers().all(|center| center.z == 0.0);
+        // Far enough to darken clefts, and near enough to leave light for one who flies inside.
+        let reach = (extent.radius / 6.0).clamp(4.0 * extent.detail, 16.0 * extent.detail);
+        let ao_distance = if first.sphere_count() == 0 { f64::INFINITY } else { reach };
+        Self { ao_distance, has_z_up: is_granular && !is_flat }
+    }
+
+    /// Lights a scene that holds only particles.
+    pub fn set(self, bare: Scene) -> Scene {
+        let mut scene =
+            Scene { particles: bare.particles, shading: Shading::Ao, has_z_up: self.has_z_up, ..Scene::lit() };
+        scene.environment.horizon = BACKGROUND;
+        scene.environment.zenith = BACKGROUND;
+        scene.environment.ao_distance = self.ao_distance;
+        let mut lights = std::mem::take(&mut scene.lights);
+        for light in lights.iter_mut().filter(|light| !light.follows_camera) {
+            if let LightSource::Sun { direction, .. } = &mut light.source {
+                *direction = scene.upright(*direction);
+            }
+        }
+        Scene { lights, ..scene }
+    }
 }
