@@ -5,6 +5,7 @@ mod camera;
 pub mod cli;
 mod export;
 mod import;
+mod overlay;
 mod render;
 mod scene;
 
