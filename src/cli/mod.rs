@@ -27,7 +27,7 @@ Examples:
   freelook scene.toml --terminal            fly in the terminal, as over SSH
   freelook render scene.toml -o out.png     write a picture
   freelook bench scene.toml                 time frames
-  freelook info run.lammpstrj               say what a file holds
+  freelook info run.xyz                     say what a file holds
 
 Exit status: 0 done, 1 bad input or a failure, 2 a wrong command line.";
 
@@ -53,7 +53,7 @@ enum Command {
     #[command(after_help = bench::EXAMPLES)]
     Bench(bench::BenchArgs),
     /// Say what a file holds
-    #[command(after_help = "Examples:\n  freelook info protein.pdb\n  freelook info run.lammpstrj --frame 20 --json")]
+    #[command(after_help = "Examples:\n  freelook info protein.pdb\n  freelook info run.xyz --frame 2 --json")]
     Info(info::InfoArgs),
     /// Print a completion script for a shell
     Completions {
@@ -111,5 +111,14 @@ mod tests {
     #[test]
     fn flags_do_not_clash() {
         Arguments::command().debug_assert();
+    }
+
+    #[test]
+    fn the_examples_are_good_command_lines() {
+        let examples: Vec<_> = EXAMPLES.lines().filter_map(|line| line.strip_prefix("  ")?.split("  ").next()).collect();
+        assert!(examples.len() > 3);
+        for example in examples {
+            Arguments::try_parse_from(example.split(' ')).unwrap();
+        }
     }
 }

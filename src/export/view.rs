@@ -105,3 +105,22 @@ fn number(value: f64) -> String {
 fn numbers(vector: Vector3<f64>, separator: &str) -> String {
     <[f64; 3]>::from(vector).map(number).join(separator)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::camera::Key;
+    use crate::import::toml::read_flight;
+    use crate::scene::Projection;
+
+    #[test]
+    fn a_saved_flight_reads_back_bit_for_bit_in_any_scene() {
+        let plain = View::new([1e-9 / 3.0, -1e40 / 7.0, 0.1 + 0.2], [123_456_789_012_345.0, -0.0, 1e15]);
+        let lens = View { projection: Projection::Fisheye, fov: 200.0 / 3.0, aperture: 0.1, roll: -1.0 / 3.0, ..plain };
+        let full = View { focus: Some(2.5), eye_separation: Some(0.0), up: [1.0, 2.0, 3.0].into(), ..lens };
+        let flight = Flight::new(vec![Key { time: -1.0 / 3.0, view: plain }, Key { time: 7.0, view: full }]).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let path = save_new_flight(folder.path(), "flight", &flight).unwrap();
+        assert_eq!(read_flight(&path, Some(&lens)).unwrap(), flight);
+    }
+}

@@ -77,6 +77,20 @@ impl Folder {
         path
     }
 
+    /// Writes a shell script that can be run.
+    #[cfg(unix)]
+    pub fn write_program(&self, name: &str, script: &str) {
+        // Copied by another process: a child forked while this one had the file open would keep it from running.
+        let text = self.write(&format!("{name}.txt"), format!("#!/bin/sh\n{script}\n"));
+        succeed(Command::new("install").arg(text).arg(self.join(name)));
+    }
+
+    /// A `PATH` that has a folder inside this one first.
+    pub fn search_path(&self, inner: &str) -> std::ffi::OsString {
+        let usual = std::env::var_os("PATH").unwrap_or_default();
+        std::env::join_paths([self.join(inner)].into_iter().chain(std::env::split_paths(&usual))).unwrap()
+    }
+
     #[track_caller]
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))

@@ -21,7 +21,7 @@ use crate::scene::View;
 pub(super) const EXAMPLES: &str = "\
 Examples:
   freelook bench scene.toml
-  freelook bench scene.toml --size 1920x1080 --simd avx2 --threads 4
+  freelook bench scene.toml --size 1920x1080 --simd baseline --threads 4
   freelook bench scene.toml --json > before.json
   freelook bench scene.toml --baseline before.json --plot frames.svg";
 

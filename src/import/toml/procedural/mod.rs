@@ -6,6 +6,8 @@ mod random;
 mod room;
 mod scatter;
 mod sphereflake;
+#[cfg(test)]
+mod tests;
 
 pub(super) use lattice::LatticeTable;
 pub(super) use scatter::ScatterTable;

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 
 /// SplitMix64 (Steele, Lea and Flood, 2014).
 #[derive(Debug)]
-pub(super) struct Random(u64);
+pub(super) struct Random(pub u64);
 
 impl Random {
     /// Different `stream`s of one seed are unrelated, so that adding a palette does not move the spheres.
@@ -14,7 +14,7 @@ impl Random {
         Self(Self(seed).bits() ^ Self(!stream).bits())
     }
 
-    fn bits(&mut self) -> u64 {
+    pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

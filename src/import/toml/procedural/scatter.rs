@@ -144,7 +144,7 @@ impl Generator for ScatterTable {
                 middle + region.place(along, &mut random).component_mul(&reach)
             });
             let place = places.find(|&place| room.as_mut().is_none_or(|room| room.take(place, radius)));
-            let full = || format!("only {index} spheres fit `apart`; lower `count` or `radius`, or raise `size`");
+            let full = || format!("there is room for only {index} of them; lower `count` or `radius`, or raise `size`");
             out.centers.push(place.ok_or_else(|| Mistake::new("count", full()))?);
             out.radii.push(radius as f32);
         }

@@ -1,0 +1,64 @@
+//! `bench`.
+
+use serde_json::{Value, json};
+
+use crate::common::{Folder, Image, succeed};
+use crate::{BALL, picture, studio};
+
+const BENCH: &str = "bench scene.toml --size 63x35";
+
+fn report(folder: &Folder, flags: &str) -> Value {
+    serde_json::from_str(&succeed(&mut folder.command(&format!("{BENCH} --json {flags}")))).unwrap()
+}
+
+#[test]
+fn json_has_a_time_a_frame_and_figures_that_follow_from_them() {
+    let report = report(&studio(), "--frames 5 --threads 3 --simd baseline");
+    let times: Vec<_> = report["frame_ms"].as_array().unwrap().iter().map(|time| time.as_f64().unwrap()).collect();
+    let number = |key: &str| report[key].as_f64().unwrap();
+    assert_eq!((times.len(), &report["threads"], &report["simd"]), (5, &json!(3), &json!("baseline")));
+    assert!(number("load_ms") > 0.0 && number("build_ms") > 0.0 && number("rays") >= 5.0 * 63.0 * 35.0);
+    let seconds = times.iter().sum::<f64>() / 1e3;
+    assert!((number("frames_per_second") * seconds / 5.0 - 1.0).abs() < 1e-9);
+    assert!((number("rays_per_second") * seconds / number("rays") - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_last_frame_is_what_render_shows_at_the_last_key() {
+    let folder = studio();
+    report(&folder, "--flight flight.toml --frames 3 --save-last last.ppm");
+    assert!(Image::read(folder.join("last.ppm")) == picture(&folder, "scene.toml --position 3,1,6 --target 1,0,0 --roll 20"));
+}
+
+#[test]
+fn its_own_flight_comes_back_to_the_opening_view() {
+    let folder = studio();
+    let text = succeed(&mut folder.command(&format!("{BENCH} --save-last last.png")));
+    for figure in ["120 frames", "mean", "median", "95th", "99th", "frames a second", "rays a second"] {
+        assert!(text.contains(figure), "{text}");
+    }
+    assert!(Image::read(folder.join("last.png")) == picture(&folder, "scene.toml"));
+}
+
+#[test]
+fn a_baseline_gives_the_speedup_and_what_was_different() {
+    let folder = studio();
+    folder.write("old.json", json!({ "frame_ms": [1e6, 3e6], "size": "640x480", "shading": "direct" }).to_string());
+    let report = report(&folder, "--frames 2 --baseline old.json");
+    let (speedup, mean) = (report["baseline"]["speedup"].as_f64().unwrap(), report["mean_ms"].as_f64().unwrap());
+    assert!((speedup * mean / 2e6 - 1.0).abs() < 1e-9);
+    assert_eq!(report["baseline"]["differs_in"], json!({ "size": "640x480" }));
+    let text = succeed(&mut folder.command(&format!("{BENCH} --frames 2 --baseline old.json")));
+    assert!(text.contains("times faster than the baseline") && text.contains("size = \"640x480\""), "{text}");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_plot_has_a_point_a_frame_and_keeps_names_plain() {
+    let (folder, name) = (studio(), "<b>&\u{1b}[31m.toml");
+    folder.write(name, BALL);
+    let text = succeed(folder.command("bench --size 8x8 --frames 7 --plot plot.svg").arg(name));
+    let svg = String::from_utf8(folder.read("plot.svg")).unwrap();
+    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains('\u{1b}') && !text.contains('\u{1b}'));
+    assert_eq!(svg.split("points=\"").nth(1).unwrap().split('"').next().unwrap().split_whitespace().count(), 7);
+}
