@@ -115,7 +115,8 @@ mod tests {
 
     #[test]
     fn the_examples_are_good_command_lines() {
-        let examples: Vec<_> = EXAMPLES.lines().filter_map(|line| line.strip_prefix("  ")?.split("  ").next()).collect();
+        let examples: Vec<_> =
+            EXAMPLES.lines().filter_map(|line| line.strip_prefix("  ")?.split("  ").next()).collect();
         assert!(examples.len() > 3);
         for example in examples {
             Arguments::try_parse_from(example.split(' ')).unwrap();

@@ -27,7 +27,10 @@ fn json_has_a_time_a_frame_and_figures_that_follow_from_them() {
 fn the_last_frame_is_what_render_shows_at_the_last_key() {
     let folder = studio();
     report(&folder, "--flight flight.toml --frames 3 --save-last last.ppm");
-    assert!(Image::read(folder.join("last.ppm")) == picture(&folder, "scene.toml --position 3,1,6 --target 1,0,0 --roll 20"));
+    assert!(
+        Image::read(folder.join("last.ppm"))
+            == picture(&folder, "scene.toml --position 3,1,6 --target 1,0,0 --roll 20")
+    );
 }
 
 #[test]

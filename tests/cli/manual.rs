@@ -43,7 +43,8 @@ fn run_shell_examples(needing_programs: bool) {
 
     for example in examples {
         let folder = example_folder();
-        let small = r#"case $1 in render) set -- "$@" --size 16x10 --samples 1;; bench) set -- "$@" --size 16x10;; esac"#;
+        let small =
+            r#"case $1 in render) set -- "$@" --size 16x10 --samples 1;; bench) set -- "$@" --size 16x10;; esac"#;
         folder.write_program("bin/freelook", &format!("{small}\nexec \"$FREELOOK\" \"$@\""));
         let mut shell = Command::new("bash");
         shell.args(["-euc", &example]).current_dir(folder.path()).env("PATH", folder.search_path("bin"));
@@ -78,7 +79,8 @@ fn toml_examples_render() {
 fn every_scene_key_is_documented() {
     let (schema, page) = (succeed(freelook().arg("schema")), page("scenes.md"));
     let schema: serde_json::Value = serde_json::from_str(&schema).unwrap();
-    let tables = schema["definitions"].as_object().unwrap().values().filter_map(|table| table["properties"].as_object());
+    let tables =
+        schema["definitions"].as_object().unwrap().values().filter_map(|table| table["properties"].as_object());
     let keys: Vec<_> = tables.flat_map(|table| table.keys()).collect();
     assert!(keys.len() > 50);
     for key in keys {

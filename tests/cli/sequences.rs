@@ -34,7 +34,9 @@ fn a_turntable_goes_once_round_without_repeating_its_start() {
     succeed(&mut render(&folder, &format!("{atoms} --position 0,0,12 --turntable 2 --fps 2 -o out/%04d.png")));
     assert_eq!(folder.list("out"), ["0001.png", "0002.png", "0003.png", "0004.png"]);
     for (number, position) in (1..).zip(["0,0,12", "12,0,0", "0,0,-12", "-12,0,0"]) {
-        assert!(numbered(&folder, number).share_off(&picture(&folder, &format!("{atoms} --position {position}")), 2) < 0.01);
+        assert!(
+            numbered(&folder, number).share_off(&picture(&folder, &format!("{atoms} --position {position}")), 2) < 0.01
+        );
     }
 }
 
@@ -113,7 +115,8 @@ fn a_film_has_its_frames_rate_and_colours_whatever_its_name() {
         let words: Vec<_> = line.split(' ').collect();
         succeed(Command::new(words[0]).args(&words[1..]).current_dir(folder.path()))
     };
-    let found = tool("ffprobe -of csv=p=0 -show_entries stream=codec_name,width,height,r_frame_rate,nb_frames film.mp4");
+    let found =
+        tool("ffprobe -of csv=p=0 -show_entries stream=codec_name,width,height,r_frame_rate,nb_frames film.mp4");
     assert_eq!(found.trim(), "h264,64,36,6/1,7");
     tool("ffmpeg -i film.mp4 -frames:v 1 first.png");
     let first = Image::read(folder.join("first.png"));

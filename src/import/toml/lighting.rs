@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::forms::{OrTable, Table};
 use super::mistake::{Mistake, require};
 use super::motion::{BobTable, OrbitTable, motion};
-use super::values::{ColorValue, Named, OrTable, Triple};
+use super::values::{ColorValue, Named, Triple};
 use crate::scene::{Color, Environment, Haze, Light, LightSource, Scene, Shading, ToneCurve};
 
 /// The sky and the air.
@@ -85,8 +86,8 @@ pub(super) struct LightTable {
     follows_camera: bool,
     /// Whether things can stand in its way. Default: true.
     shadows: Option<bool>,
-    orbit: Option<OrbitTable>,
-    bob: Option<BobTable>,
+    orbit: Option<Table<OrbitTable>>,
+    bob: Option<Table<BobTable>>,
 }
 
 impl LightTable {

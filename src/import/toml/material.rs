@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::forms::Table;
 use super::mistake::{Mistake, unknown};
 use super::values::ColorValue;
 use crate::scene::{Checker, Material};
@@ -15,7 +16,7 @@ use crate::scene::{Checker, Material};
 pub(super) struct MaterialTable {
     /// The colour of the matte share. Default: [0.8, 0.8, 0.8].
     color: Option<ColorValue>,
-    checker: Option<CheckerTable>,
+    checker: Option<Table<CheckerTable>>,
     /// The strength of highlights. Default: 0.
     specular: Option<f32>,
     /// The tightness of highlights. Default: 32.
@@ -49,7 +50,7 @@ impl MaterialTable {
         let usual = Material::default();
         let material = Material {
             color: self.color.map_or(usual.color, |color| color.0),
-            checker: self.checker.map(|checker| Checker::new(checker.color.0, checker.size.unwrap_or(1.0))),
+            checker: self.checker.map(|Table(checker)| Checker::new(checker.color.0, checker.size.unwrap_or(1.0))),
             specular: self.specular.unwrap_or(usual.specular),
             shininess: self.shininess.unwrap_or(usual.shininess),
             reflect: self.reflect.unwrap_or(usual.reflect),
@@ -69,8 +70,8 @@ impl MaterialTable {
 pub(super) struct Materials<'a>(BTreeMap<&'a str, Material>);
 
 impl<'a> Materials<'a> {
-    pub fn new(tables: &'a BTreeMap<String, MaterialTable>) -> Result<Self, Mistake> {
-        let named = tables.iter().map(|(name, table)| {
+    pub fn new(tables: &'a BTreeMap<String, Table<MaterialTable>>) -> Result<Self, Mistake> {
+        let named = tables.iter().map(|(name, Table(table))| {
             Ok((name.as_str(), table.material().map_err(|mistake| mistake.within(name).within("material"))?))
         });
         named.collect::<Result<_, _>>().map(Self)

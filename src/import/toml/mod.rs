@@ -1,6 +1,7 @@
 //! Scene and flight files. docs/scenes.md describes them, and the doc comments of the tables become the JSON Schema.
 
 mod camera;
+mod forms;
 mod lighting;
 mod material;
 mod mistake;
@@ -20,6 +21,7 @@ use schemars::generate::SchemaSettings;
 use serde::Deserialize;
 
 use self::camera::{CameraTable, FlightFile};
+use self::forms::Table;
 use self::lighting::{LightTable, RenderTable, WorldTable};
 use self::material::{MaterialTable, Materials};
 use self::mistake::{Mistake, each, reworded};
@@ -41,13 +43,13 @@ const USUAL_ASPECT: f64 = 16.0 / 9.0;
 #[serde(deny_unknown_fields, default)]
 #[schemars(title = "freelook scene")]
 struct SceneFile {
-    camera: Option<CameraTable>,
-    world: Option<WorldTable>,
-    render: RenderTable,
+    camera: Option<Table<CameraTable>>,
+    world: Option<Table<WorldTable>>,
+    render: Table<RenderTable>,
     /// Suns and points. With none and no [world], the scene gets default lighting.
     light: Vec<LightTable>,
     /// Materials, by the names that shapes call them.
-    material: BTreeMap<String, MaterialTable>,
+    material: BTreeMap<String, Table<MaterialTable>>,
     plane: Vec<PlaneTable>,
     sphere: Vec<SphereTable>,
     particles: Vec<ParticlesTable>,
@@ -67,7 +69,7 @@ pub(crate) fn read_scene(text: &str, load: &mut ParticleLoader<'_>) -> Result<Sc
         scene.particles.push(table.particles(&materials, load, located)?);
     }
     file.generate(&materials, &mut scene).map_err(located)?;
-    let view = file.camera.map(|camera| camera.view(|| scene.framed_view(USUAL_ASPECT))).transpose();
+    let view = file.camera.map(|Table(camera)| camera.view(|| scene.framed_view(USUAL_ASPECT))).transpose();
     scene.view = view.map_err(|mistake| located(mistake.within("camera")))?;
     Ok(scene)
 }
@@ -122,10 +124,10 @@ impl SceneFile {
         if self.world.is_some() || !self.light.is_empty() {
             scene = Scene { lights: each("light", &self.light, LightTable::light)?, ..Scene::default() };
         }
-        if let Some(world) = &self.world {
+        if let Some(Table(world)) = &self.world {
             scene.environment = world.environment().map_err(|mistake| mistake.within("world"))?;
         }
-        self.render.apply(&mut scene).map_err(|mistake| mistake.within("render"))?;
+        self.render.0.apply(&mut scene).map_err(|mistake| mistake.within("render"))?;
         scene.planes = each("plane", &self.plane, |table| table.plane(materials))?;
         scene.spheres = each("sphere", &self.sphere, |table| table.sphere(materials))?;
         Ok(scene)

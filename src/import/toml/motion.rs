@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::forms::Table;
 use super::mistake::Mistake;
 use super::values::Triple;
 use crate::scene::Motion;
@@ -29,8 +30,11 @@ pub(super) struct BobTable {
     period: f64,
 }
 
-pub(super) fn motion(orbit: Option<OrbitTable>, bob: Option<BobTable>) -> Result<Option<Motion>, Mistake> {
-    let (key, motion) = match (orbit, bob) {
+pub(super) fn motion(
+    orbit: Option<Table<OrbitTable>>,
+    bob: Option<Table<BobTable>>,
+) -> Result<Option<Motion>, Mistake> {
+    let (key, motion) = match (orbit.map(|table| table.0), bob.map(|table| table.0)) {
         (None, None) => return Ok(None),
         (Some(_), Some(_)) => return Err(Mistake::new("bob", "give either `orbit` or `bob`, not both")),
         (Some(OrbitTable { center, axis, period }), None) => {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::forms::Table;
 use super::material::Materials;
 use super::mistake::Mistake;
 use super::motion::{BobTable, OrbitTable, motion};
@@ -39,8 +40,8 @@ pub(super) struct SphereTable {
     radius: f64,
     /// The name of a material. Default: matte light grey.
     material: Option<String>,
-    orbit: Option<OrbitTable>,
-    bob: Option<BobTable>,
+    orbit: Option<Table<OrbitTable>>,
+    bob: Option<Table<BobTable>>,
 }
 
 impl SphereTable {

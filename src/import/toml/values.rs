@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::marker::PhantomData;
 
 use nalgebra::{Point3, Vector3};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, Deserialize, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Unexpected, Visitor};
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{self, Deserialize, Deserializer, SeqAccess, Unexpected, Visitor};
 
 use crate::scene::{Color, Projection, Shading, ToneCurve};
 
@@ -90,106 +89,6 @@ impl JsonSchema for ColorValue {
                 { "type": "array", "items": { "type": "number", "minimum": 0 }, "minItems": 3, "maxItems": 3 },
             ],
         })
-    }
-}
-
-/// A value with a short form, and a long form that is a table.
-#[derive(Clone, Debug, JsonSchema)]
-#[schemars(untagged, inline)]
-pub(super) enum OrTable<Short, Long> {
-    Short(Short),
-    Long(Long),
-}
-
-/// One value, or a list of them.
-#[derive(Clone, Debug, JsonSchema)]
-#[schemars(untagged, inline)]
-pub(super) enum OrList<T> {
-    One(T),
-    Many(Vec<T>),
-}
-
-impl<T> OrList<T> {
-    pub fn as_slice(&self) -> &[T] {
-        match self {
-            Self::One(one) => std::slice::from_ref(one),
-            Self::Many(many) => many,
-        }
-    }
-}
-
-/// A value with several forms. Serde's own untagged enums would try each, and lose both place and cause of a mistake.
-trait Forms<'de>: Sized {
-    fn plain<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error>;
-
-    fn list<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Self::plain(input)
-    }
-
-    fn table<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Self::plain(input)
-    }
-}
-
-impl<'de, Short: Deserialize<'de>, Long: Deserialize<'de>> Forms<'de> for OrTable<Short, Long> {
-    fn plain<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Short::deserialize(input).map(Self::Short)
-    }
-
-    fn table<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Long::deserialize(input).map(Self::Long)
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Forms<'de> for OrList<T> {
-    fn plain<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        T::deserialize(input).map(Self::One)
-    }
-
-    fn list<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Vec::deserialize(input).map(Self::Many)
-    }
-}
-
-struct ByForm<T>(PhantomData<T>);
-
-impl<'de, T: Forms<'de>> Visitor<'de> for ByForm<T> {
-    type Value = T;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a number, text, a list or a table")
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<T, E> {
-        T::plain(number.into_deserializer())
-    }
-
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<T, E> {
-        T::plain(number.into_deserializer())
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-        T::plain(text.into_deserializer())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<T, A::Error> {
-        T::list(SeqAccessDeserializer::new(list))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<T, A::Error> {
-        T::table(MapAccessDeserializer::new(table))
-    }
-}
-
-impl<'de, Short: Deserialize<'de>, Long: Deserialize<'de>> Deserialize<'de> for OrTable<Short, Long> {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(ByForm(PhantomData))
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for OrList<T> {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(ByForm(PhantomData))
     }
 }
 

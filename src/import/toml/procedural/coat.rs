@@ -6,9 +6,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::random::Random;
+use crate::import::toml::forms::OrList;
 use crate::import::toml::material::Materials;
 use crate::import::toml::mistake::{Mistake, require};
-use crate::import::toml::values::{ColorValue, OrList, Triple};
+use crate::import::toml::values::{ColorValue, Triple};
 use crate::scene::{Color, Material, Particles};
 
 /// What decides a sphere's place in the palette.

@@ -8,8 +8,9 @@ use serde::Deserialize;
 
 use super::coat::{Coat, ColorBy};
 use super::{Generator, center, length};
+use crate::import::toml::forms::OrList;
 use crate::import::toml::mistake::{Mistake, require};
-use crate::import::toml::values::{ColorValue, OrList, Triple};
+use crate::import::toml::values::{ColorValue, Triple};
 use crate::scene::{Particles, Sphere};
 
 /// Spheres in rows, as atoms are in a crystal.

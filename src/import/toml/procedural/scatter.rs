@@ -10,8 +10,9 @@ use super::coat::{Coat, ColorBy};
 use super::random::{Random, level};
 use super::room::Room;
 use super::{Generator, center, length};
+use crate::import::toml::forms::OrList;
 use crate::import::toml::mistake::{Mistake, require};
-use crate::import::toml::values::{ColorValue, OrList, Triple};
+use crate::import::toml::values::{ColorValue, Triple};
 use crate::scene::{Particles, Sphere};
 
 /// How many places a sphere tries before the region counts as full.

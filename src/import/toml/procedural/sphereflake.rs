@@ -9,8 +9,9 @@ use serde::Deserialize;
 use super::coat::{Coat, ColorBy};
 use super::random::level;
 use super::{Generator, center, length};
+use crate::import::toml::forms::OrList;
 use crate::import::toml::mistake::Mistake;
-use crate::import::toml::values::{ColorValue, OrList, Triple};
+use crate::import::toml::values::{ColorValue, Triple};
 use crate::scene::{Particles, Sphere};
 
 /// A sphere that carries nine of a third its size, which each do the same.

@@ -45,7 +45,8 @@ fn a_sphereflake_has_nine_touching_children_to_a_parent() {
 #[test]
 fn lattices_have_the_coordination_numbers_of_their_crystals() {
     for (kind, count, neighbours) in [("cubic", 27, 6), ("bcc", 54, 8), ("fcc", 108, 12), ("diamond", 216, 4)] {
-        let crystal = generate(&format!("[[lattice]]\ncells = [3, 3, 3]\nspacing = 2\ncenter = [5, 0, 0]\nkind = '{kind}'"));
+        let crystal =
+            generate(&format!("[[lattice]]\ncells = [3, 3, 3]\nspacing = 2\ncenter = [5, 0, 0]\nkind = '{kind}'"));
         assert_eq!((crystal.len(), most_touching(&crystal), overlap(&crystal)), (count, Some(neighbours), false));
         let mean = crystal.centers.iter().map(|center| center.coords).sum::<nalgebra::Vector3<f64>>() / count as f64;
         assert!((Point3::from(mean) - Point3::new(5.0, 0.0, 0.0)).norm() < 1e-9);
@@ -69,7 +70,8 @@ fn a_scatter_fills_its_ball_evenly() {
 
 #[test]
 fn only_the_seed_moves_a_scatter() {
-    let centers = |keys: &str| generate(&format!("[[scatter]]\ncount = 50\nsize = [9, 9, 9]\nradius = 1\n{keys}")).centers;
+    let centers =
+        |keys: &str| generate(&format!("[[scatter]]\ncount = 50\nsize = [9, 9, 9]\nradius = 1\n{keys}")).centers;
     assert_eq!(centers("seed = 4"), centers("seed = 4\npalette = ['#102030', '#405060']"));
     assert_ne!(centers("seed = 4"), centers("seed = 5"));
 }
