@@ -237,3 +237,37 @@ impl fmt::Debug for Source {
         formatter.debug_struct("Source").field("path", &self.path).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn particles(name: &str, text: &str, options: LoadOptions) -> Particles {
+        Source::from_bytes(name, text, options).frame(0).unwrap().particles.remove(0)
+    }
+
+    #[test]
+    fn labels_and_the_legend_follow_the_particles_that_stay() {
+        let text = "ATOM      7  H   SER A  12       0.000   0.000   0.000  1.00 90.00\n\
+                    ATOM      8  CA  SER A  12B      1.000   0.000   0.000  1.00 10.00\n\
+                    ATOM  A0000 ZN    ZN    13       4.000   0.000   0.000  1.00 30.00\n";
+        let options = LoadOptions { hide: vec!["H".into()], color_by: Some("b".into()), ..LoadOptions::default() };
+        let read = particles("a.pdb", text, options);
+        let described = |index| {
+            read.labels.describe(index).iter().map(|(key, value)| format!("{key} {value}; ")).collect::<String>()
+        };
+        assert_eq!(described(0), "element C; name CA; residue SER; residue number 12B; chain A; id 8; ");
+        assert_eq!(described(1), "element Zn; name ZN; residue ZN; residue number 13; ");
+        assert_eq!(described(2), "");
+        assert_eq!(read.legend.map(|legend| (legend.title, legend.range)), Some(("b".into(), [10.0, 30.0])));
+    }
+
+    #[test]
+    fn many_different_names_all_keep_their_particles() {
+        let rows: String = (0..140_000).map(|row| format!("{row},0,0,1,star {row}\n")).collect();
+        let read = particles("a.csv", &format!("x,y,z,r,name\n{rows}"), LoadOptions::default());
+        for row in [0, 255, 256, 65_536, 139_999] {
+            assert_eq!(read.labels.describe(row), [("name", format!("star {row}"))]);
+        }
+    }
+}

@@ -135,3 +135,23 @@ fn letters(name: &[u8]) -> &[u8] {
 fn leading_letters(word: &[u8]) -> &[u8] {
     &word[..word.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_mean_what_chemists_mean_by_them() {
+        let cases = "CA ALA C, CA CA Ca, CA NALA C, HG SER H, HG HG Hg, HE1 HIS H, 1HD1 LEU H, NE ARG N, CD PRO C, \
+                     SG CYS S, SE MSE Se, OXT GLY O, O5' DA O, HO2' RU3 H, OW SOL O, HW1 SOL H, OH2 TIP3 O, MW SOL ?, \
+                     CL17 LIG Cl, Cl1 LIG Cl, BR1 LIG Br, C17 LIG C, CA LIG C, CAD LIG C, HO1 LIG H, F1 LIG F, \
+                     CLA CLA Cl, SOD SOD Na, POT POT K, CAL CAL Ca, BR BR Br, NA NA Na, Na+ Na+ Na, CL ION Cl, \
+                     NA SOD Na, I IOD I, ZN ZN2 Zn, FE HEM Fe, NA HEM N, ND HEM N, MG CLA Mg, CHA CLA C, NB CLA N, \
+                     PB ATP P, PA ATP P, FE1 SF4 Fe, S1 SF4 S, C CO3 C, A XXX ?, DUM DUM ?";
+        for case in cases.split(", ") {
+            let [name, residue, symbol] = case.split(' ').collect::<Vec<_>>()[..] else { panic!("{case}") };
+            let element = element_of_atom(b"", name.as_bytes(), residue.as_bytes(), Alignment::Unknown);
+            assert_eq!(element.map_or("?", Element::symbol), symbol, "{name} in {residue}");
+        }
+    }
+}

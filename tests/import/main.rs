@@ -1,0 +1,89 @@
+//! Particle files, from bytes to scenes. Expected values are worked out by hand from each format's rules.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bad_input;
+mod command;
+mod framing;
+mod molecules;
+mod properties;
+mod simulations;
+mod styles;
+mod tables;
+mod trajectories;
+
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use freelook::{LoadOptions, Particles, Source};
+
+/// The same six atoms in two frames, in every format that has frames.
+const SERINE: [&str; 6] = ["serine.pdb", "serine.cif", "serine.gro", "serine.xyz", "serine.extxyz", "serine.dump"];
+
+fn sample(name: &str) -> String {
+    std::fs::read_to_string(common::project("tests/import/samples").join(name)).unwrap().replace("\r\n", "\n")
+}
+
+fn options(set: impl FnOnce(&mut LoadOptions)) -> LoadOptions {
+    let mut options = LoadOptions::default();
+    set(&mut options);
+    options
+}
+
+fn list(entries: &str) -> Vec<String> {
+    entries.split(',').map(String::from).collect()
+}
+
+fn open(name: &str, bytes: impl AsRef<[u8]>) -> Source {
+    Source::from_bytes(name, bytes.as_ref(), LoadOptions::default())
+}
+
+#[track_caller]
+fn particles(source: &mut Source, frame: usize) -> Particles {
+    source.frame(frame).unwrap_or_else(|error| panic!("{error}")).particles.remove(0)
+}
+
+#[track_caller]
+fn read(name: &str, bytes: impl AsRef<[u8]>) -> Particles {
+    particles(&mut open(name, bytes), 0)
+}
+
+#[track_caller]
+fn read_with(name: &str, text: &str, set: impl FnOnce(&mut LoadOptions)) -> Particles {
+    particles(&mut Source::from_bytes(name, text, options(set)), 0)
+}
+
+/// Centres to nine decimals, which drops the rounding of unit conversions.
+fn centers(particles: &Particles) -> Vec<[f64; 3]> {
+    particles.centers.iter().map(|center| center.coords.map(|c| (c * 1e9).round() / 1e9).into()).collect()
+}
+
+/// What `info` counts, as in `C:2 H:6`.
+#[track_caller]
+fn elements(name: &str, text: &str) -> String {
+    let folder = common::Folder::new();
+    let report = common::succeed(common::freelook().arg("info").arg(folder.write(name, text)).arg("--json"));
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let counts = report["elements"].as_object().unwrap().iter().map(|(symbol, count)| format!("{symbol}:{count}"));
+    counts.collect::<Vec<_>>().join(" ")
+}
+
+/// Checks that a file is refused at `line` with a message that holds `cause`.
+#[track_caller]
+fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, line: u64, cause: &str) {
+    let Err(error) = open(name, bytes).frame(0) else { panic!("{name} was read, and not refused for {cause}") };
+    let message = error.to_string();
+    assert!(message.starts_with(&format!("{name}:{line}:")) && message.contains(cause), "{message}");
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
