@@ -56,7 +56,8 @@ impl Format {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
         // Biological assemblies are numbered: .pdb1, .pdb2.
-        Self::from_extension(extension.trim_end_matches(|c: char| c.is_ascii_digit()))
+        // Scripts and data files of LAMMPS end in its name too, so that tells nothing.
+Self::from_extension(extension.trim_end_matches(|c: char| c.is_ascii_digit())).filter(|_| extension != "lammps")
     }
 
     pub(crate) fn from_extension(extension: &str) -> Option<Self> {

@@ -22,6 +22,12 @@ fn a_count_that_is_too_low_drops_no_atoms() {
 }
 
 #[test]
+fn a_damaged_item_swallows_no_frame() {
+    assert_refused("a.dump", sample("serine.dump").replacen("ITEM: ATOMS", "TEM: ATOMS", 1), 9, "expected `ITEM:`");
+    assert_refused("a.dump", sample("serine.dump").replacen("ATOMS id", "ATOMS\u{a0}id", 1), 9, "spaces");
+}
+
+#[test]
 fn coordinates_are_finite_numbers() {
     assert_refused("a.pdb", sample("serine.pdb").replacen("   1.750", "     nan", 1), 4, "4:39: y is `nan`");
     assert_refused("a.pdb", sample("serine.pdb").replacen("   0.125", "********", 1), 3, "x is `********`");

@@ -92,6 +92,7 @@ fn layouts_do_not_matter() {
         beads("x (mm) y (mm) z (mm) r (µm) color\n", "X Y Z M H"),
         beads("x,y,z,radius,color\nmm,mm,mm,um,\n", "X,Y,Z,M,H"),
         beads("\"Diameter\",\"color\",\"Points:0\",\"Points:1\",\"Points:2\"\n", "D,H,X,Y,Z"),
+        beads("x,y,z,radius,color\n[px],[px],[px],[px],[-]\n", clean),
         beads("pos[1],pos[2],pos[3],d,hex\n", "X,Y,Z,D,H"),
         beads("Position X,Position Y,Position Z,r,red,green,blue\n", "X,Y,Z,S,C"),
         beads("x,y,z,r,R,G,B\n", "X,Y,Z,S,F"),

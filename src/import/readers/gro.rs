@@ -68,9 +68,15 @@ fn read_count(lines: &mut Lines) -> Result<usize, LoadError> {
 }
 
 fn field_width(line: &[u8]) -> Option<usize> {
-    let mut points = memchr_iter(b'.', line.get(NUMBERS..)?);
-    let first = points.next()?;
-    Some(points.next()? - first)
+    let points: Vec<usize> = memchr_iter(b'.', line.get(NUMBERS..)?).take(3).collect();
+    match points[..] {
+        [x, y, z] if z - y == y - x => Some(y - x),
+        // Something is no number, which is for the parser to say. The first field ends where its first word does.
+        _ => {
+            let rest = &line[NUMBERS..];
+            Some(rest.len() - rest.trim_ascii_start().len() + words(rest).next()?.len())
+        }
+    }
 }
 
 fn number_field(line: &[u8], index: usize, width: usize) -> &[u8] {

@@ -35,12 +35,16 @@ impl Reader for Lammps {
     }
 
     fn read(&mut self, lines: &mut Lines, frame: Option<&mut Frame>) -> Result<(), LoadError> {
-        let (mut count, mut cell) = (None, None);
+        let (mut count, mut cell, mut is_ignored) = (None, None, false);
         let names = loop {
             let line = expect_line(lines, "`ITEM: ATOMS`")?;
             if !is_item(line) {
-                continue;
+                if is_ignored || !has_text(line) {
+                    continue;
+                }
+                return Err(LoadError::new(format!("expected `ITEM:`, found {}", quote(line))));
             }
+            is_ignored = false;
             let title = words(&line.trim_ascii_start()[ITEM.len()..]).take(MOST_COLUMNS);
             let title: Vec<String> = title.map(|word| decode(word).into()).collect();
             match title.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -52,7 +56,10 @@ impl Reader for Lammps {
                 ["NUMBER", "OF", other] => {
                     return Err(LoadError::new(format!("this dump holds {}, not atoms", quote(other.as_bytes()))));
                 }
-                _ => {}
+                [atoms, ..] if atoms.starts_with("ATOMS") => {
+                    return Err(LoadError::new("spaces must part the names of the columns"));
+                }
+                _ => is_ignored = true,
             }
         };
         let count = count.ok_or_else(|| LoadError::new("no `ITEM: NUMBER OF ATOMS` comes before the atoms"))?;

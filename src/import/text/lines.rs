@@ -35,6 +35,8 @@ pub(in crate::import) struct Lines {
     is_verbatim: bool,
     /// How the stream ended. An error waits here until the lines before it have been read.
     end: Option<Result<(), LoadError>>,
+    /// Whether the end has been seen, with no line end before it.
+    is_unfinished: bool,
     buffer: Vec<u8>,
     /// The offset of `buffer[0]` in the text.
     buffer_offset: u64,
@@ -54,6 +56,7 @@ impl Lines {
             stream,
             is_verbatim,
             end: None,
+            is_unfinished: false,
             buffer: Vec::new(),
             buffer_offset: 0,
             next: 0,
@@ -166,6 +169,7 @@ impl Lines {
         let is_complete = self.end == Some(Ok(()));
         // DOS marked the end of a text with Ctrl-Z.
         self.buffer.pop_if(|last| is_complete && *last == 0x1a);
+        self.is_unfinished = is_complete && self.buffer.last().is_some_and(|&last| last != b'\n');
         let fresh = &mut self.buffer[self.whole..];
         mend_line_ends(fresh);
         self.whole += if is_complete { fresh.len() } else { memrchr(b'\n', fresh).map_or(0, |end| end + 1) };
@@ -174,8 +178,8 @@ impl Lines {
     /// The number of the text's last line, if that is in view and has no line end.
     pub fn unfinished_line(&self) -> Option<u64> {
         let unread = &self.buffer[self.next..self.whole];
-        let is_unfinished = self.end == Some(Ok(())) && self.buffer.last().is_some_and(|&last| last != b'\n');
-        is_unfinished.then(|| self.number + memchr_iter(b'\n', unread).count() as u64 + u64::from(!unread.is_empty()))
+        self.is_unfinished
+            .then(|| self.number + memchr_iter(b'\n', unread).count() as u64 + u64::from(!unread.is_empty()))
     }
 
     /// Where the next line starts.
@@ -194,6 +198,7 @@ impl Lines {
                 (self.stream, reached) = (encoding::open(&self.stored, &self.reporter).map_err(unreadable)?.0, 0);
             }
             self.buffer.clear();
+            self.is_unfinished = false;
             (self.buffer_offset, self.next, self.whole, self.end) = (place.offset, 0, 0, None);
             io::copy(&mut (&mut self.stream).take(place.offset - reached), &mut io::sink()).map_err(unreadable)?;
         }

@@ -14,7 +14,7 @@ pub(super) use stored::{Reporter, Stored};
 use super::LoadError;
 
 /// The longest scene or flight, in bytes.
-const LONGEST_TEXT: usize = 64 << 20;
+const LONGEST_TEXT: usize = 32 << 20;
 
 /// Reads a whole scene or flight, in any encoding, with `\n` ending its lines.
 pub(crate) fn read_text(path: &Path) -> Result<String, LoadError> {

@@ -1,6 +1,6 @@
 //! Names for the columns of a table without a header, where what they hold leaves no doubt.
 
-use super::{counts_up, trimmed};
+use super::cells::{counts_up, trimmed};
 use crate::import::LoadError;
 use crate::import::columns::hex_color;
 use crate::import::number::DecimalMark;
