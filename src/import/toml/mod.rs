@@ -33,8 +33,8 @@ use super::{LoadError, ParticleLoader, read_text};
 use crate::camera::Flight;
 use crate::scene::{Scene, View};
 
-/// Parsing takes some forty times a file's size in memory.
-const MOST_BYTES: usize = 32 << 20;
+/// The most bytes of memory that parsing a file may take.
+const MOST_MEMORY: usize = 1_200_000_000;
 /// Width over height of the picture that a `[camera]` without a position frames the scene for.
 const USUAL_ASPECT: f64 = 16.0 / 9.0;
 
@@ -84,8 +84,8 @@ pub(crate) fn read_flight(path: &Path, lens: Option<&View>) -> Result<Flight, Lo
 
 /// Reads TOML into any type, with errors that give the place and speak plainly.
 pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LoadError> {
-    if text.len() > MOST_BYTES {
-        let error = LoadError::new(format!("a TOML file may hold {} MiB at most", MOST_BYTES >> 20));
+    if memory_to_parse(text) > MOST_MEMORY {
+        let error = LoadError::new("this is too much TOML: a file has room for about 300,000 tables");
         return Err(error.advise("put many spheres in a CSV file, and name it in a [[particles]] table"));
     }
     let placed = |error: LoadError, found: &toml::de::Error| match found.span() {
@@ -98,6 +98,18 @@ pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, LoadErro
         )
     })?;
     T::deserialize(tables).map_err(|found| placed(LoadError::new(reworded(found.message())), &found))
+}
+
+/// Roughly, in bytes. The parser holds every token and a map for every table, which is 30 to 500 times the text.
+fn memory_to_parse(text: &str) -> usize {
+    let of_line = |line: &str| {
+        // Each dot in a name makes a table, as does a header or a brace.
+        let (names, _) = line.rsplit_once('=').unwrap_or((line, ""));
+        let tables = names.matches(['.', '{']).count() + usize::from(line.trim_start().starts_with('['));
+        let tokens = 1 + line.bytes().filter(|byte| !byte.is_ascii_alphanumeric()).count();
+        tables.saturating_mul(1100).saturating_add(tokens.saturating_mul(100))
+    };
+    text.lines().map(of_line).fold(0, usize::saturating_add)
 }
 
 /// The JSON Schema of scene files, in the draft that editors know best.

@@ -206,6 +206,13 @@ fn deep_nesting_is_refused() {
 }
 
 #[test]
+fn text_that_would_fill_the_memory_is_refused_unread() {
+    for line in ["[[sphere]]\n", "a.b = 1\n", "[1, 1, 1, 1, 1],\n"] {
+        assert!(try_read(&line.repeat(1_000_000)).unwrap_err().cause().contains("too much TOML"));
+    }
+}
+
+#[test]
 fn particles_pass_on_their_style() {
     let text = "[material.m]\nreflect = 1\n[[particles]]\nfile = 'a.txt'\nmaterial = 'm'\nformat = 'table'\n\
                 columns = ['x']\ncolor_by = 'q'\ncolor_range = [0, 2]\nradius = 3\nradius_scale = 4\nhide = ['water']";
