@@ -60,7 +60,8 @@ impl Encoder {
         let mut file = OsString::from("file:");
         file.push(output);
         let process = Command::new("ffmpeg")
-            .args(["-hide_banner", "-loglevel", "error", "-y", "-f", "rawvideo", "-pixel_format", "rgb24"])
+            // Without -xerror, a disk that fills up during the last write still gives status 0.
+            .args(["-xerror", "-loglevel", "error", "-y", "-f", "rawvideo", "-pixel_format", "rgb24"])
             .args(["-video_size", &size.to_string(), "-framerate", &frames_per_second.to_string(), "-i", "pipe:0"])
             .args(["-vf", FILTERS])
             .args(ENCODING.split_whitespace())

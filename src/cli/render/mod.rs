@@ -16,6 +16,7 @@ use super::progress::Progress;
 use super::{Failure, Outcome, note, values};
 use crate::camera::{Camera, Size};
 use crate::export::{Film, LinearPicture, Picture, PictureFormat, check_writable, remove_drafts_on_interrupt};
+use crate::overlay::draw_legend_of;
 use crate::render::{Renderer, Settings, Shot};
 
 pub(super) const EXAMPLES: &str = "\
@@ -179,7 +180,7 @@ impl Studio<'_> {
             renderer.still(shot, samples, pixels, listener);
         })?;
         if !self.args.no_legend {
-            pixels.shrink_to_fit();
+            draw_legend_of(&mut pixels, self.args.size, self.stage.scene());
         }
         Ok(pixels)
     }

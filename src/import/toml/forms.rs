@@ -9,7 +9,7 @@ use serde::de::{self, Deserialize, Deserializer, IntoDeserializer, MapAccess, Se
 
 /// One table. A bare struct would also take a list, as its values in order.
 #[derive(Clone, Copy, Debug, Default, JsonSchema)]
-#[schemars(transparent)]
+#[schemars(inline)]
 pub(super) struct Table<T>(pub T);
 
 /// A value with a short form, and a long form that is a table.
