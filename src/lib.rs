@@ -10,7 +10,7 @@ mod render;
 mod scene;
 
 pub use camera::{Camera, Flight, InvalidFlight, Key, Pose, Size};
-pub use import::{Format, LoadError, LoadOptions, Progress, Source, load};
+pub use import::{Format, LoadError, LoadOptions, Progress, Source, load, load_flight};
 pub use nalgebra;
 pub use render::{Cut, Pick, Refinement, Renderer, Settings, Shot, SimdLevel, Work, World};
 pub use scene::{

@@ -57,7 +57,7 @@ impl Format {
         let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
         // Biological assemblies are numbered: .pdb1, .pdb2.
         // Scripts and data files of LAMMPS end in its name too, so that tells nothing.
-Self::from_extension(extension.trim_end_matches(|c: char| c.is_ascii_digit())).filter(|_| extension != "lammps")
+        Self::from_extension(extension.trim_end_matches(|c: char| c.is_ascii_digit())).filter(|_| extension != "lammps")
     }
 
     pub(crate) fn from_extension(extension: &str) -> Option<Self> {

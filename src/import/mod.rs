@@ -25,7 +25,7 @@ pub use error::LoadError;
 pub(crate) use error::plain;
 pub use format::Format;
 pub use options::LoadOptions;
-pub use source::{Source, load};
+pub use source::{Source, load, load_flight};
 pub use text::Progress;
 pub(crate) use text::read_text;
 

@@ -9,11 +9,17 @@ use super::style::Stage;
 use super::text::{Lines, Reporter, Stored, whole_text};
 use super::trajectory::Trajectory;
 use super::{Format, LoadError, LoadOptions, Progress, toml};
+use crate::camera::Flight;
 use crate::scene::{Particles, Scene};
 
 /// Loads a TOML scene or the first frame of a particle file. [`Source`] has options, frames and warnings.
 pub fn load(path: impl AsRef<Path>) -> Result<Scene, LoadError> {
     Source::new(path, LoadOptions::default()).frame(0)
+}
+
+/// Loads a flight file.
+pub fn load_flight(path: impl AsRef<Path>) -> Result<Flight, LoadError> {
+    toml::read_flight(path.as_ref(), None)
 }
 
 /// A TOML scene or a particle file, whose frames are read when they are asked for.

@@ -144,7 +144,9 @@ fn header_names(line: &[u8], syntax: Syntax) -> Vec<String> {
 
 /// Adds a row of units under the header to the names, and says whether it was one.
 fn take_units(names: &mut [String], fields: &[&[u8]]) -> bool {
-    let is_unit = |field: &&&[u8]| matches!(field, [b'(' | b'[', first, ..] if !first.is_ascii_digit()) || metres_in(&decode(field)).is_some();
+    let is_unit = |field: &&&[u8]| {
+        matches!(field, [b'(' | b'[', first, ..] if !first.is_ascii_digit()) || metres_in(&decode(field)).is_some()
+    };
     let is_units = fields.iter().filter(is_unit).count() >= 2 && number_count(fields) == 0;
     for (name, unit) in names.iter_mut().zip(fields).filter(|(_, unit)| is_units && !unit.is_empty()) {
         *name += &format!(" ({})", decode(unit).trim_matches(['(', ')', '[', ']']));
