@@ -11,6 +11,9 @@ use super::text::{Lines, Place};
 use super::{Format, LoadError, LoadOptions, plain};
 use crate::scene::Particles;
 
+/// The most frames in a file. Where each starts is remembered.
+const MOST_FRAMES: usize = 10_000_000;
+
 /// A particle file, of one frame or many.
 pub(super) struct Trajectory {
     options: LoadOptions,
@@ -132,6 +135,9 @@ impl Index {
     /// Goes through the next frame for the first time, and says whether it is there and whole.
     fn explore(&mut self, lines: &mut Lines, frame: Option<&mut Frame>) -> Result<bool, LoadError> {
         let Some(start) = self.next else { return Ok(false) };
+        if self.starts.len() == MOST_FRAMES {
+            return Err(LoadError::new(format!("a file may hold at most {MOST_FRAMES} frames")));
+        }
         let is_skipped = frame.is_none();
         let mut outcome = self.read_at(lines, start, frame);
         // Only reading it tells whether a last line without a line end is all there.

@@ -62,6 +62,12 @@ fn an_endless_line_is_refused() {
 }
 
 #[test]
+fn endless_blank_lines_are_refused() {
+    let endless = [gzip("REMARK\n"), gzip(format!("{:63}\n", "").repeat(1 << 14)).repeat(4000)].concat();
+    assert!(open("a.pdb.gz", endless).frame(0).unwrap_err().cause().contains("16 MiB of the file is blank"));
+}
+
+#[test]
 fn other_kinds_of_file_are_named() {
     assert_refused("a.pdb", "\n<!DOCTYPE html>\n<html><title>404</title></html>\n", 1, "HTML");
     assert_refused("a.csv", b"x,y,z\n1,2,3\n\x00\x01", 3, "binary");

@@ -26,6 +26,7 @@ pub(in crate::import) fn element_of_atom(
             in_standard_residue(name).or(stated)
         }
         Some(_) => stated,
+        None if matches!(name, b"UNK" | b"UNX") => None,
         None if is_standard(residue) => in_standard_residue(name),
         None => as_ion(name, residue).or_else(|| in_ligand(name, alignment)),
     }
@@ -114,7 +115,15 @@ fn force_field_ion(name: &[u8]) -> Option<Element> {
 fn in_ligand(name: &[u8], alignment: Alignment) -> Option<Element> {
     let letters = letters(name);
     let is_symbol = match letters {
-        [b'C', b'L', ..] | [b'B', b'R', ..] | [b'F', b'E', _] | b"SI" | b"SE" | b"CU" | b"NI" | b"PT" => true,
+        [b'C', b'L', ..]
+        | [b'B', b'R', ..]
+        | [b'F', b'E', _]
+        | [b'Z', b'N', _]
+        | b"SI"
+        | b"SE"
+        | b"CU"
+        | b"NI"
+        | b"PT" => true,
         [first, second] => {
             let is_capitalised = first.is_ascii_uppercase() && second.is_ascii_lowercase();
             let is_organic = b"HCNOSP".contains(&first.to_ascii_uppercase());
@@ -147,7 +156,7 @@ mod tests {
                      CL17 LIG Cl, Cl1 LIG Cl, BR1 LIG Br, C17 LIG C, CA LIG C, CAD LIG C, HO1 LIG H, F1 LIG F, \
                      CLA CLA Cl, SOD SOD Na, POT POT K, CAL CAL Ca, BR BR Br, NA NA Na, Na+ Na+ Na, CL ION Cl, \
                      NA SOD Na, I IOD I, ZN ZN2 Zn, FE HEM Fe, NA HEM N, ND HEM N, MG CLA Mg, CHA CLA C, NB CLA N, \
-                     PB ATP P, PA ATP P, FE1 SF4 Fe, S1 SF4 S, C CO3 C, A XXX ?, DUM DUM ?";
+                     PB ATP P, PA ATP P, FE1 SF4 Fe, S1 SF4 S, C CO3 C, A XXX ?, DUM DUM ?, UNK UNX ?";
         for case in cases.split(", ") {
             let [name, residue, symbol] = case.split(' ').collect::<Vec<_>>()[..] else { panic!("{case}") };
             let element = element_of_atom(b"", name.as_bytes(), residue.as_bytes(), Alignment::Unknown);

@@ -22,6 +22,7 @@ pub(in crate::import) fn spacing(centers: &[Point3<f64>]) -> Option<f64> {
     let spread = |axis: &usize| median(indices.iter().map(|&i| (centers[i][*axis] - centers[indices[0]][*axis]).abs()));
     let axis = (0..3).filter(|_| count > 1).max_by(|a, b| spread(a).total_cmp(&spread(b)))?;
     indices.sort_by(|&a, &b| centers[a][axis].total_cmp(&centers[b][axis]));
+    indices.dedup_by_key(|index| centers[*index]);
     let probes: Vec<Point3<f64>> = indices.iter().map(|&index| centers[index]).collect();
 
     // Neighbours in the file are often neighbours in space, which gives the search a narrow start.

@@ -8,7 +8,7 @@ use super::encoding::{self, Stream};
 use super::{Reporter, Stored};
 use crate::import::LoadError;
 
-/// The longest line, in bytes.
+/// The longest line, and the longest run of blank ones, in bytes.
 const LONGEST_LINE: usize = 16 << 20;
 /// The first read is small, so that small files cost little; reads then double up to [`LARGEST_READ`].
 const FIRST_READ: usize = 1 << 16;
@@ -44,6 +44,8 @@ pub(in crate::import) struct Lines {
     next: usize,
     whole: usize,
     read_size: usize,
+    /// The size of the latest reads that brought only blanks.
+    blanks: usize,
     number: u64,
 }
 
@@ -62,6 +64,7 @@ impl Lines {
             next: 0,
             whole: 0,
             read_size: FIRST_READ,
+            blanks: 0,
             number: 0,
         };
         while lines.block()?.starts_with(BYTE_ORDER_MARK) {
@@ -166,6 +169,11 @@ impl Lines {
             self.buffer.truncate(start + zero);
             self.end = Some(Err(LoadError::new("the file holds binary data, not text")));
         }
+        let fresh = &self.buffer[start..];
+        self.blanks = if fresh.trim_ascii_start().is_empty() { self.blanks + fresh.len() } else { 0 };
+        if self.blanks > LONGEST_LINE {
+            self.end = Some(Err(LoadError::new(format!("more than {} MiB of the file is blank", LONGEST_LINE >> 20))));
+        }
         let is_complete = self.end == Some(Ok(()));
         // DOS marked the end of a text with Ctrl-Z.
         self.buffer.pop_if(|last| is_complete && *last == 0x1a);
@@ -198,7 +206,7 @@ impl Lines {
                 (self.stream, reached) = (encoding::open(&self.stored, &self.reporter).map_err(unreadable)?.0, 0);
             }
             self.buffer.clear();
-            self.is_unfinished = false;
+            (self.is_unfinished, self.blanks) = (false, 0);
             (self.buffer_offset, self.next, self.whole, self.end) = (place.offset, 0, 0, None);
             io::copy(&mut (&mut self.stream).take(place.offset - reached), &mut io::sink()).map_err(unreadable)?;
         }
