@@ -13,6 +13,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
 RUNS = 9
@@ -62,7 +63,7 @@ def time_structure(binary: Path, file: Path) -> None:
         (seconds(lambda: info(binary, file)), seconds(lambda: gemmi.read_structure(str(file)))) for _ in range(RUNS)
     ]
     ours, theirs = (1e3 * min(times) for times in zip(*turns, strict=True))
-    print(f"{file.name}, {atoms} atoms: {ours:.0f} ms, gemmi {gemmi.__version__} {theirs:.0f} ms ({theirs / ours:.1f}x)")
+    print(f"{file.name}, {atoms} atoms: {ours:.0f} ms, gemmi {version('gemmi')} {theirs:.0f} ms ({theirs / ours:.1f}x)")
 
 
 def main() -> None:

@@ -92,10 +92,6 @@ impl WordColumn {
     const LONGEST: usize = 64;
     const RECENT_BITS: u32 = 8;
 
-    pub fn is_empty(&self) -> bool {
-        self.codes.is_empty()
-    }
-
     pub fn push(&mut self, word: &[u8]) {
         let code = self.code(word);
         self.codes.push(code);

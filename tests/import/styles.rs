@@ -49,6 +49,7 @@ fn labels_give_colours() {
         assert_eq!(pattern(&colors(file, &sample(file), "element")), "abcdec");
         assert_eq!(pattern(&colors(file, &sample(file), "none")), "");
     }
+    assert_eq!(colors("a.csv", &sample("beads.csv"), "color")[0], [255, 128, 0]);
     let table = "x,y,z,type,phase\n0,0,0,2,gas\n0,0,1,3,ice\n0,0,2,2,ice\n";
     assert_eq!(pattern(&read("a.csv", table).colors), "aba");
     assert_eq!(pattern(&colors("a.csv", table, "phase")), "abb");

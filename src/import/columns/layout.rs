@@ -54,7 +54,9 @@ impl Layout {
         let categories = if values.len() == 1 { values.pop_if(|column| is_word(column)) } else { None };
         let used = header.assigned.iter().map(|&(_, column)| column).chain(values.iter().copied()).chain(categories);
         // Colours that are to be replaced need not be readable.
-        let color_column = |role| header.column(role).filter(|_| options.color_by.is_none());
+        let is_shown =
+            |column| categories == Some(column) && first_row.get(column).and_then(|f| hex_color(f)).is_some();
+        let color_column = |role| header.column(role).filter(|&column| options.color_by.is_none() || is_shown(column));
         let [red, green, blue] = [0, 1, 2].map(|channel| color_column(Role::Channel(channel)));
         Ok(Self {
             syntax,

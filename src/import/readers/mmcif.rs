@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::Point3;
 
 use super::Reader;
-use super::atoms::{Atom, Atoms};
+use super::atoms::{Atom, Atoms, check_last_model};
 use crate::import::chemistry::Alignment;
 use crate::import::columns::{is_b_factor, shown_columns};
 use crate::import::frame::Frame;
@@ -23,12 +23,14 @@ pub(super) struct Mmcif {
     columns: Option<Columns>,
     /// The values of a category that has only one row, which stand beside their names.
     only_row: Option<Values>,
+    /// How many rows the first model has.
+    first_count: Option<usize>,
     has_more_blocks: bool,
 }
 
 impl Mmcif {
     pub fn new(options: LoadOptions) -> Self {
-        Self { options, columns: None, only_row: None, has_more_blocks: false }
+        Self { options, columns: None, only_row: None, first_count: None, has_more_blocks: false }
     }
 
     fn read_header(&mut self, lines: &mut Lines) -> Result<(), LoadError> {
@@ -38,9 +40,9 @@ impl Mmcif {
         {
             header.read_line(lines)?;
         }
-        let (names, values): (Vec<_>, Vec<_>) = (header.ranges.iter().cloned())
-            .filter(|range| !header.text[range.clone()].eq_ignore_ascii_case(b"loop_"))
-            .partition(|range| starts_with(&header.text[range.clone()], CATEGORY));
+        let words = header.ranges.iter().filter(|&range| !header.text[range.clone()].eq_ignore_ascii_case(b"loop_"));
+        let (names, values): (Vec<_>, Vec<_>) =
+            words.cloned().partition(|range| starts_with(&header.text[range.clone()], CATEGORY));
         let names = names.into_iter().map(|range| decode(header.text[range][CATEGORY.len()..].trim_ascii()).into());
         let columns = Columns::new(names.collect(), &self.options)?;
         if values.len() == columns.names.len() {
@@ -78,21 +80,30 @@ impl Reader for Mmcif {
             return push(Row { text: &values.text, ranges: &values.ranges });
         }
         let (mut values, mut model) = (Values::default(), None::<Vec<u8>>);
+        let (mut count, mut end_of_rows) = (0, lines.place());
         while is_at_row(lines)? {
             let start = lines.place();
-            values.read_rows(lines, width)?;
+            match values.read_rows(lines, width) {
+                // The row has lost its model's number, but after a full model it starts the next.
+                Err(_) if self.first_count == Some(count) => return lines.seek(start),
+                outcome => outcome?,
+            }
             for (index, ranges) in values.ranges.chunks(width).enumerate() {
                 let row = Row { text: &values.text, ranges };
                 if model.get_or_insert_with(|| row.get(columns.model).into()) == row.get(columns.model) {
                     push(row)?;
+                    count += 1;
                 } else if index == 0 {
+                    self.first_count.get_or_insert(count);
                     return lines.seek(start);
                 } else {
                     return Err(LoadError::new("a model starts in the middle of a line"));
                 }
             }
+            end_of_rows = lines.place();
         }
-        Ok(())
+        let is_abrupt = lines.place() == end_of_rows && lines.peek()?.is_none();
+        if is_abrupt { check_last_model(count, self.first_count) } else { Ok(()) }
     }
 
     fn remark(&self) -> Option<&'static str> {

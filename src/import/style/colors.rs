@@ -29,6 +29,9 @@ pub(super) fn choose(
         let words = labels.words(label).ok_or_else(|| nothing_named(wanted, frame, labels))?;
         return Ok((if label == Label::Element { by_element(words) } else { by_category(words) }, None));
     }
+    if !frame.colors.is_empty() {
+        return Ok((std::mem::take(&mut frame.colors), None));
+    }
     if let Some(categories) = std::mem::take(&mut frame.categories).finish() {
         return Ok((by_category(&categories), None));
     }
