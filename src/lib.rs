@@ -8,6 +8,7 @@ mod import;
 mod overlay;
 mod render;
 mod scene;
+mod viewer;
 
 pub use camera::{Camera, Flight, InvalidFlight, Key, Pose, Size};
 pub use import::{Format, LoadError, LoadOptions, Progress, Source, load, load_flight};

@@ -1,16 +1,148 @@
 //! `freelook [SCENE...]`: flies through scenes.
 
-use std::path::PathBuf;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Failure, Outcome};
+use super::flags::{LookArgs, MachineArgs, ViewArgs};
+use super::input::InputArgs;
+use super::{Failure, Outcome, note, print, values};
+use crate::camera::Size;
+use crate::import::toml::Choice;
+use crate::import::{LoadOptions, Source, demo};
+use crate::scene::Scene;
+use crate::viewer::{self, Graphics, Opening, Options, Overrides, PresenterKind};
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct FlyArgs {
-    /// TOML scenes or particle files [default: the built-in demo]
+    /// TOML scenes or particle files, which Tab goes through [default: the built-in demo]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
+
+    /// The size of the window in physical pixels, or of screenshots from the terminal
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<Size>,
+
+    /// Stop refining at this many samples a pixel [default: enough for a clean picture]
+    #[arg(long, value_name = "N", value_parser = values::samples)]
+    samples: Option<u32>,
+
+    /// Lower the resolution in motion to keep this frame rate; 0 keeps every pixel and sets no pace
+    #[arg(long, value_name = "FPS", default_value_t = 60, value_parser = values::whole(0..=1000))]
+    target_fps: u32,
+
+    /// Start with no overlay
+    #[arg(long)]
+    no_hud: bool,
+
+    /// How pictures reach the window
+    #[arg(long, value_name = "HOW", default_value = "auto", value_parser = values::choice::<PresenterKind>())]
+    presenter: PresenterKind,
+
+    /// Fly in the terminal, as is done anyway where there is no display
+    #[arg(long)]
+    terminal: bool,
+
+    /// How pictures reach the terminal [default: the best that it has]
+    #[arg(long, value_name = "HOW", value_parser = values::choice::<Graphics>())]
+    graphics: Option<Graphics>,
+
+    /// List each moving frame that reaches the screen in a CSV file, with its times and size
+    #[arg(long, value_name = "OUT")]
+    frame_log: Option<PathBuf>,
+
+    #[command(flatten)]
+    view: ViewArgs,
+
+    #[command(flatten)]
+    look: LookArgs,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    machine: MachineArgs,
 }
 
-pub(super) fn run(_args: FlyArgs) -> Outcome {
-    Err(Failure::new("flying is not built yet"))
+pub(super) fn run(args: FlyArgs) -> Outcome {
+    let simd = args.machine.start()?;
+    // A slip in any name is better heard of now than at the first Tab.
+    for missing in args.scenes.iter().filter(|&path| path != Path::new("-") && !path.exists()) {
+        args.input.source(missing).frame(0)?;
+    }
+    let mut scenes: Vec<Source> = args.scenes.iter().map(|path| args.input.source(path)).collect();
+    if scenes.is_empty() {
+        scenes.push(demo(LoadOptions::default()));
+    }
+    let options = Options {
+        scenes,
+        frame: args.input.frame_index(),
+        overrides: Arc::new(args.clone()),
+        size: args.size,
+        samples: args.samples,
+        target_fps: args.target_fps.into(),
+        simd,
+        shows_overlay: !args.no_hud,
+        frame_log: args.frame_log.clone(),
+        // A reader that has gone away is no reason to end the flight.
+        print: |line| print(line).unwrap_or_else(|failure| note(failure.message)),
+        note: |line| note(line),
+    };
+    let has_terminal = io::stdin().is_terminal() || io::stdout().is_terminal();
+    let flown = if args.terminal || (has_terminal && !has_display()) {
+        viewer::terminal::run(options, args.graphics)
+    } else {
+        run_in_window(options, args.presenter)
+    };
+    flown.map_err(|error| Failure { message: error.message, status: if error.is_usage { Failure::USAGE } else { 1 } })
+}
+
+/// Whether a window would open where the user is.
+fn has_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let has_display = if cfg!(any(windows, target_os = "macos")) {
+        !is_set("SSH_CONNECTION")
+    } else {
+        ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    };
+    cfg!(feature = "window") && has_display
+}
+
+#[cfg(feature = "window")]
+use viewer::window::run as run_in_window;
+
+#[cfg(not(feature = "window"))]
+fn run_in_window(_: Options, _: PresenterKind) -> Result<(), viewer::Error> {
+    Err(viewer::Error::new(
+        "this build has no window, and there is no terminal to fly in; `freelook render` needs neither",
+    ))
+}
+
+impl Overrides for FlyArgs {
+    fn source(&self, path: &Path) -> Source {
+        self.input.source(path)
+    }
+
+    fn adjust(&self, scene: &mut Scene) {
+        self.look.apply(scene);
+    }
+
+    fn opening(&self, scene: &Scene, size: Size) -> Result<Opening, viewer::Error> {
+        let refuse =
+            |failure: Failure| viewer::Error { is_usage: failure.status == Failure::USAGE, message: failure.message };
+        let (view, flight) = (self.view.view(scene, size).map_err(refuse)?, self.view.flight(scene).map_err(refuse)?);
+        Ok(Opening { view, flight, cut: self.look.clip, moment: self.look.time })
+    }
+}
+
+impl Choice for PresenterKind {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("auto", Self::Auto), ("pixels", Self::Pixels), ("software", Self::Software)]
+    }
+}
+
+impl Choice for Graphics {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("kitty", Self::Kitty), ("sixel", Self::Sixel), ("blocks", Self::Blocks)]
+    }
 }

@@ -13,8 +13,8 @@ pub(super) type Outcome = Result<(), Failure>;
 #[derive(Debug)]
 pub(super) struct Failure {
     /// Plain text.
-    message: String,
-    status: u8,
+    pub message: String,
+    pub status: u8,
 }
 
 impl Failure {

@@ -1,0 +1,198 @@
+//! The list of scenes, which of them is open, and keeping that one up to date with its files.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use rayon::ThreadPool;
+
+use super::state::Viewer;
+use super::work::{Loaded, Loader, Opened, Post, Watcher};
+use super::{Error, Opening, Overrides};
+use crate::camera::Camera;
+use crate::import::{Source, plain};
+use crate::overlay::Tone;
+
+/// A save often comes as several writes. Reading waits until they have paused for this many seconds,
+const QUIET: f64 = 0.08;
+/// but no longer than this.
+const MOST_PATIENCE: f64 = 0.5;
+
+pub(super) struct Library {
+    entries: Vec<Entry>,
+    /// The scene that was last asked for.
+    chosen: usize,
+    /// The scene on the screen, which is another while the chosen one is loading or broken.
+    shown: Option<usize>,
+    /// When the load that is under way began.
+    loading: Option<SystemTime>,
+    /// When the first and the latest change that has not been read were noticed.
+    changes: Option<[f64; 2]>,
+    first_frame: usize,
+    loader: Loader,
+    watched: Vec<PathBuf>,
+    watcher: Option<Watcher>,
+    overrides: Arc<dyn Overrides>,
+    post: Post,
+}
+
+struct Entry {
+    source: Source,
+    /// Dropped files open as they are, without the view and the frame that were asked for at the start.
+    is_dropped: bool,
+    /// Where the camera was when the user went to another scene.
+    left_at: Option<Camera>,
+}
+
+impl Library {
+    pub fn new(
+        scenes: Vec<Source>,
+        frame: usize,
+        overrides: Arc<dyn Overrides>,
+        pool: Arc<ThreadPool>,
+        post: Post,
+    ) -> Self {
+        Self {
+            entries: scenes.into_iter().map(|source| Entry { source, is_dropped: false, left_at: None }).collect(),
+            chosen: 0,
+            shown: None,
+            loading: None,
+            changes: None,
+            first_frame: frame,
+            loader: Loader::new(overrides.clone(), pool, post.clone()),
+            watched: Vec::new(),
+            watcher: None,
+            overrides,
+            post,
+        }
+    }
+
+    /// The scene on the screen.
+    pub fn shown(&self) -> Option<&Source> {
+        self.shown.map(|index| &self.entries[index].source)
+    }
+
+    /// Goes this many places along the list.
+    pub fn switch(&mut self, places: isize, viewer: &mut Viewer) {
+        if self.entries.len() == 1 {
+            return viewer.notify("There is no other scene".into(), Tone::Plain);
+        }
+        self.chosen = (self.chosen as isize + places).rem_euclid(self.entries.len() as isize) as usize;
+        self.load(viewer);
+    }
+
+    /// Opens a file, and adds it to the list.
+    pub fn add(&mut self, path: &Path, viewer: &mut Viewer) {
+        self.chosen = self.entries.iter().position(|entry| entry.source.path() == path).unwrap_or_else(|| {
+            self.entries.push(Entry { source: self.overrides.source(path), is_dropped: true, left_at: None });
+            self.entries.len() - 1
+        });
+        self.load(viewer);
+    }
+
+    /// Starts reading the chosen scene, in place of whatever was being read.
+    pub fn load(&mut self, viewer: &mut Viewer) {
+        let entry = &self.entries[self.chosen];
+        let present_frame = viewer.frame().filter(|_| self.shown == Some(self.chosen));
+        let frame = present_frame.unwrap_or(if entry.is_dropped { 0 } else { self.first_frame });
+        self.loader.open(entry.source.reopened(), frame, present_frame.is_some());
+        (self.loading, self.changes) = (Some(SystemTime::now()), None);
+        viewer.loading = present_frame.is_none().then(|| (name_of(entry.source.path()), None));
+    }
+
+    pub fn load_frame(&mut self, frame: usize, viewer: &mut Viewer) {
+        // A load that is under way will set the viewer's frames afresh when it ends.
+        if self.loading.is_none() && !self.loader.request(frame) {
+            viewer.frame_loaded(None);
+        }
+    }
+
+    pub fn file_changed(&mut self, now: f64) {
+        self.changes = Some([self.changes.map_or(now, |[first, _]| first), now]);
+    }
+
+    /// When to [`Library::load`] again, if a file has changed.
+    pub fn reload_due(&self) -> Option<f64> {
+        let [first, latest] = self.changes.filter(|_| self.loading.is_none())?;
+        Some((latest + QUIET).min(first + MOST_PATIENCE))
+    }
+
+    /// Passes on what a loader says. It fails only if there is no good scene to show the error over.
+    pub fn receive(&mut self, number: u64, loaded: Loaded, now: f64, viewer: &mut Viewer) -> Result<(), Error> {
+        if number != self.loader.number {
+            return Ok(());
+        }
+        viewer.needs_redraw |= !matches!(loaded, Loaded::Frame(Ok(_)));
+        match loaded {
+            Loaded::Progress(share) => viewer.loading = Some((name_of(self.entries[self.chosen].source.path()), share)),
+            Loaded::Warning(warning) => viewer.announce(format!("warning: {warning}"), Tone::Alert),
+            Loaded::Counted(frames) => viewer.frames_counted(frames),
+            Loaded::Frame(Ok(stage)) => viewer.frame_loaded(Some(stage)),
+            Loaded::Frame(Err(error)) => viewer.fail(error.to_string()),
+            Loaded::Opened(opened) => {
+                viewer.loading = None;
+                self.watch(&opened.files, now, viewer);
+                match self.show(*opened, viewer) {
+                    Ok(()) => viewer.error = None,
+                    Err(error) if self.shown.is_none() => return Err(error),
+                    Err(error) => {
+                        self.loader.close();
+                        viewer.fail(error.message);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, opened: Opened, viewer: &mut Viewer) -> Result<(), Error> {
+        let entry = &mut self.entries[self.chosen];
+        entry.source = opened.source;
+        let (stage, size) = (opened.stage?, viewer.size());
+        let opening = if entry.is_dropped {
+            Opening::of(&stage.scene, size)
+        } else {
+            self.overrides.opening(&stage.scene, size)?
+        };
+        let (left_at, camera) = (entry.left_at, viewer.camera());
+        viewer.name = name_of(entry.source.path());
+        match self.shown.replace(self.chosen) {
+            Some(shown) if shown == self.chosen => {
+                viewer.reload(stage, opened.frames, opening);
+                viewer.announce(format!("Reloaded {}", viewer.name), Tone::Plain);
+            }
+            shown => {
+                shown.into_iter().for_each(|shown| self.entries[shown].left_at = camera);
+                viewer.open(stage, opened.frames, opening);
+                left_at.into_iter().for_each(|camera| viewer.jump(camera));
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the load that is under way, and watches the files that it read.
+    fn watch(&mut self, files: &[PathBuf], now: f64, viewer: &mut Viewer) {
+        let began = self.loading.take();
+        if files != self.watched {
+            match Watcher::new(files, self.post.clone()) {
+                Ok(watcher) => self.watcher = Some(watcher),
+                Err(error) => {
+                    viewer.announce(format!("warning: saved changes will not be noticed: {error}"), Tone::Alert)
+                }
+            }
+            // Nothing was watching the new ones while they were read.
+            let saved = |file: &PathBuf| file.metadata().and_then(|found| found.modified()).ok();
+            if files.iter().map(saved).any(|saved| (began..=Some(SystemTime::now())).contains(&saved)) {
+                self.file_changed(now);
+            }
+            self.watched = files.to_vec();
+        }
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    match path.file_name().unwrap_or(path.as_os_str()).to_string_lossy() {
+        name if name == "-" => "standard input".into(),
+        name => plain(&name),
+    }
+}

@@ -1,0 +1,130 @@
+//! Chooses the resolution of moving frames.
+//!
+//! There are only a few sizes, so the renderer's direction tables are used again and again. The way down is quick,
+//! and the way up needs a long run of frames that would still have fitted at the larger size, so it does not pump.
+
+use crate::camera::Size;
+
+/// Each step has this many times the pixels of the one below; five of them double the width.
+const STEP_AREA: f64 = 1.319_507_910_772_894_2;
+const LOWEST_STEP: i32 = 15;
+/// A picture with fewer rows than this shows too little to fly by.
+const FEWEST_ROWS: u32 = 72;
+/// The share of a frame's time that tracing may take. The rest goes on handing the frame over.
+const TRACING_SHARE: f64 = 0.94;
+/// Step down when the median of so many frames is so many times over budget. One hiccup is not enough.
+const TOO_SLOW: [(usize, f64); 3] = [(1, 8.0), (2, 2.0), (7, 1.0)];
+/// Step up when most of so many frames would have taken no more than this share of the budget there.
+const QUICK_ENOUGH: (usize, f64) = (24, 0.88);
+
+#[derive(Debug)]
+pub(super) struct Ladder {
+    /// Seconds of tracing a frame. Without one, frames are always full size.
+    budget: Option<f64>,
+    /// 0 is full size.
+    step: i32,
+    /// What the latest frames at this step took, in seconds.
+    costs: Vec<f64>,
+}
+
+impl Ladder {
+    /// A target of 0 turns adapting off.
+    pub fn new(target_fps: f64) -> Self {
+        Self { budget: (target_fps > 0.0).then(|| TRACING_SHARE / target_fps), step: 0, costs: Vec::new() }
+    }
+
+    /// The size to trace for a picture that is shown at `full`.
+    pub fn size(&self, full: Size) -> Size {
+        match self.step.min(lowest_step(full)) {
+            0 => full,
+            step => {
+                let scale = STEP_AREA.powi(-step).sqrt();
+                // Even, so that the halves of a stereo picture stay equal.
+                let shrink = |length: u32| ((f64::from(length) * scale / 2.0).round() as u32 * 2).clamp(1, length);
+                Size::new(shrink(full.width), shrink(full.height))
+            }
+        }
+    }
+
+    /// Learns that a frame at the present step took this long.
+    pub fn record(&mut self, seconds: f64, full: Size) {
+        let Some(budget) = self.budget else { return };
+        let (run, margin) = QUICK_ENOUGH;
+        if self.costs.len() == run {
+            self.costs.remove(0);
+        }
+        self.costs.push(seconds);
+
+        let steps_over = |cost: f64, limit: f64| (cost / limit).log(STEP_AREA).ceil().clamp(-99.0, 99.0) as i32;
+        let down = TOO_SLOW.iter().find_map(|&(frames, factor)| {
+            self.quantile(frames, 0.5).filter(|&cost| cost > budget * factor).map(|cost| steps_over(cost, budget))
+        });
+        let up = || self.quantile(run, 0.75).map(|cost| steps_over(cost, budget * margin).min(0));
+        let lowest = lowest_step(full);
+        let step = (self.step.min(lowest) + down.or_else(up).unwrap_or(0)).clamp(0, lowest);
+        if step != self.step {
+            self.step = step;
+            self.costs.clear();
+        }
+    }
+
+    /// The cost that this share of the latest `frames` stayed within, if there have been that many.
+    fn quantile(&self, frames: usize, share: f64) -> Option<f64> {
+        let latest = &self.costs[self.costs.len().checked_sub(frames)?..];
+        let sorted = &mut [0.0; QUICK_ENOUGH.0][..frames];
+        sorted.copy_from_slice(latest);
+        sorted.sort_by(f64::total_cmp);
+        Some(sorted[((frames - 1) as f64 * share) as usize])
+    }
+}
+
+fn lowest_step(full: Size) -> i32 {
+    let spare = (f64::from(full.height) / f64::from(FEWEST_ROWS)).powi(2);
+    (spare.log(STEP_AREA) as i32).clamp(0, LOWEST_STEP)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FULL: Size = Size::new(1920, 1080);
+
+    /// The sizes of `frames` frames, where frame n would take `cost(n)` seconds at full size.
+    fn fly(ladder: &mut Ladder, frames: usize, cost: impl Fn(usize) -> f64) -> Vec<Size> {
+        let frame = |index| {
+            let size = ladder.size(FULL);
+            ladder.record(cost(index) * size.area() as f64 / FULL.area() as f64, FULL);
+            size
+        };
+        (0..frames).map(frame).collect()
+    }
+
+    #[test]
+    fn it_settles_at_once_near_the_largest_size_that_fits_and_stays_there() {
+        for milliseconds in (20..400).step_by(7) {
+            let cost = f64::from(milliseconds) / 1000.0;
+            let jitter = |index: usize| 1.0 + 0.05 * (index as f64 * 2.4).sin();
+            let mut sizes = fly(&mut Ladder::new(60.0), 600, |index| cost * jitter(index)).split_off(8);
+            sizes.dedup();
+            assert!(sizes.len() <= 2, "{milliseconds} ms pumps: {sizes:?}");
+            let kept = cost * sizes.last().unwrap().area() as f64 / FULL.area() as f64;
+            assert!((0.010..1.0 / 60.0).contains(&kept), "{milliseconds} ms became {kept}");
+        }
+    }
+
+    #[test]
+    fn it_climbs_back_when_the_view_gets_easier_and_shrugs_off_hiccups() {
+        let mut ladder = Ladder::new(60.0);
+        fly(&mut ladder, 50, |_| 0.2);
+        let sizes = fly(&mut ladder, 300, |index| if index % 20 == 0 { 0.06 } else { 0.008 });
+        assert!(sizes[0].width < 600 && sizes[60..].iter().all(|&size| size == FULL));
+    }
+
+    #[test]
+    fn a_target_of_zero_and_a_tiny_picture_keep_every_pixel() {
+        assert_eq!(fly(&mut Ladder::new(0.0), 9, |_| 5.0), [FULL; 9]);
+        let mut ladder = Ladder::new(60.0);
+        fly(&mut ladder, 9, |_| 5.0);
+        assert_eq!(ladder.size(Size::new(80, 48)), Size::new(80, 48));
+    }
+}

@@ -1,0 +1,88 @@
+//! Measures frames, for the overlay.
+
+use std::collections::VecDeque;
+
+use crate::overlay::Tone;
+use crate::viewer::look::{Pass, Report};
+
+/// How many frames the graph can show.
+const HISTORY: usize = 160;
+/// Figures are averages over this many seconds, and change as often, so that they can be read.
+const PERIOD: f64 = 0.25;
+/// A longer wait than this between previews, in seconds, is a rest and not a slow frame.
+const LONGEST_GAP: f64 = 0.08;
+
+/// Averages over the latest period of motion.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reading {
+    pub frames_a_second: f64,
+    /// The time spent tracing one frame.
+    pub frame_seconds: f64,
+    pub rays_a_second: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Meter {
+    pub reading: Reading,
+    /// The frame time that reaches half way up the graph.
+    budget: f64,
+    history: VecDeque<f64>,
+    last_frame: f64,
+    sums: Sums,
+}
+
+#[derive(Debug, Default)]
+struct Sums {
+    frames: f64,
+    rays: f64,
+    tracing: f64,
+    elapsed: f64,
+}
+
+impl Meter {
+    pub fn new(target_fps: f64) -> Self {
+        Self {
+            reading: Reading::default(),
+            budget: 1.0 / if target_fps > 0.0 { target_fps } else { 60.0 },
+            history: VecDeque::with_capacity(HISTORY),
+            last_frame: f64::NEG_INFINITY,
+            sums: Sums::default(),
+        }
+    }
+
+    /// Counts a pass that ended at `now`.
+    pub fn record(&mut self, now: f64, report: &Report) {
+        let seconds = report.seconds.max(1e-6);
+        if report.pass == Pass::Refine {
+            self.reading.rays_a_second = report.rays as f64 / seconds;
+            return;
+        }
+        if self.history.len() == HISTORY {
+            self.history.pop_front();
+        }
+        self.history.push_back(seconds);
+
+        let since_last = now - std::mem::replace(&mut self.last_frame, now);
+        let sums = &mut self.sums;
+        sums.frames += 1.0;
+        sums.rays += report.rays as f64;
+        sums.tracing += seconds;
+        sums.elapsed += if since_last < seconds + self.budget + LONGEST_GAP { since_last } else { seconds };
+        if sums.elapsed >= PERIOD || self.history.len() == 1 {
+            let Sums { frames, rays, tracing, elapsed } = std::mem::take(sums);
+            self.reading = Reading {
+                frames_a_second: frames / elapsed,
+                frame_seconds: tracing / frames,
+                rays_a_second: rays / tracing,
+            };
+        }
+    }
+
+    /// The latest frame times as bars, with those over budget standing out.
+    pub fn graph(&self) -> Vec<(f32, Tone)> {
+        let bar = |&seconds: &f64| {
+            ((seconds / self.budget / 2.0) as f32, if seconds > self.budget * 1.1 { Tone::Alert } else { Tone::Accent })
+        };
+        self.history.iter().map(bar).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! The viewer on a supplied clock, with no window and no threads.
+
+mod steering;
+mod timing;
+
+use nalgebra::{Point3, Vector3};
+
+use super::*;
+use crate::scene::{Material, Scene, Sphere, View};
+use crate::viewer::input::Button;
+use crate::viewer::look::Pass;
+
+const SIZE: Size = Size::new(800, 600);
+const GOAL: u32 = 4;
+
+/// A viewer, its clock, and a tracer that takes no time.
+struct Rig {
+    viewer: Viewer,
+    now: f64,
+    /// Every pass so far, with its time.
+    passes: Vec<(f64, Pass)>,
+    samples: u32,
+}
+
+/// A sphere of radius 1 at the origin and a small one beside it, seen from 8 along z.
+fn scene() -> Scene {
+    let spheres = [([0.0, 0.0, 0.0], 1.0), ([2.0, 0.0, 0.0], 0.5)];
+    Scene {
+        spheres: spheres.map(|(center, radius)| Sphere::new(center, radius, Material::default())).into(),
+        view: Some(View::new([0.0, 0.0, 8.0], [0.0; 3])),
+        ..Scene::default()
+    }
+}
+
+impl Rig {
+    fn new() -> Self {
+        Self::with(scene(), Some(1))
+    }
+
+    fn with(scene: Scene, frames: Option<usize>) -> Self {
+        let mut viewer = Viewer::new(Bindings::default(), SIZE, 60.0, true);
+        let opening = Opening::of(&scene, SIZE);
+        viewer.open(Stage::new(scene, 0).unwrap(), frames, opening);
+        let mut rig = Self { viewer, now: 0.0, passes: Vec::new(), samples: 0 };
+        rig.trace();
+        rig
+    }
+
+    fn camera(&self) -> Camera {
+        self.viewer.camera().unwrap()
+    }
+
+    fn look(&self) -> Look {
+        self.viewer.visit.as_ref().unwrap().look(SIZE)
+    }
+
+    fn trace(&mut self) {
+        if let Some(Order::Trace(look, pass)) = self.viewer.order() {
+            self.passes.push((self.now, pass));
+            self.samples = if pass == Pass::Refine { self.samples + 1 } else { 0 };
+            let (world, samples) = (look.subject.world(), [self.samples.max(1), GOAL]);
+            self.viewer.traced(Some(Report { look: *look, world, pass, samples, rays: 1, seconds: 0.001 }));
+        }
+    }
+
+    /// Lets time pass, waking only when the viewer asks for it, as a front end does.
+    fn wait(&mut self, seconds: f64) {
+        let end = self.now + seconds;
+        while self.now < end {
+            self.now = self.viewer.next_wake(true).map_or(end, |wake| wake.clamp(self.now, end));
+            self.viewer.advance(self.now);
+            self.trace();
+        }
+    }
+
+    fn down(&mut self, key: &str) {
+        self.viewer.input(Input::KeyDown(key.parse().unwrap()));
+    }
+
+    fn up(&mut self, key: &str) {
+        self.viewer.input(Input::KeyUp(key.parse::<Chord>().unwrap().key));
+    }
+
+    fn tap(&mut self, key: &str) {
+        self.down(key);
+        self.up(key);
+        self.viewer.advance(self.now);
+    }
+
+    /// Holds a key, and then waits for the camera to stop.
+    fn hold(&mut self, key: &str, seconds: f64) {
+        self.down(key);
+        self.wait(seconds);
+        self.up(key);
+        self.wait(1.0);
+    }
+
+    fn drag(&mut self, button: Button, path: &[[f64; 2]]) {
+        self.viewer.input(Input::Cursor(path[0]));
+        self.viewer.input(Input::ButtonDown(button));
+        path.iter().for_each(|&place| self.viewer.input(Input::Cursor(place)));
+        self.viewer.input(Input::ButtonUp);
+    }
+
+    /// Where a point is in a perspective picture.
+    fn pixel_of(&self, point: Point3<f64>) -> [f64; 2] {
+        let seen = self.camera().pose.view_matrix().transform_point(&point);
+        let scale = 300.0 / (self.camera().fov.to_radians() / 2.0).tan() / -seen.z;
+        [400.0 + seen.x * scale, 300.0 - seen.y * scale]
+    }
+
+    fn requests(&mut self) -> Vec<Request> {
+        self.viewer.requests.drain(..).collect()
+    }
+
+    fn printed(&mut self) -> String {
+        self.tap("P");
+        let Some(Request::Print(line)) = self.requests().pop() else { panic!("nothing was printed") };
+        line
+    }
+}
+
+#[track_caller]
+fn assert_near(found: Vector3<f64>, expected: Vector3<f64>, slack: f64) {
+    assert!((found - expected).norm() <= slack, "{found:?} is not {expected:?}");
+}

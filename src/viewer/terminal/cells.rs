@@ -1,0 +1,131 @@
+//! A screenful of coloured characters, and the shortest way from one to the next.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthChar;
+
+use crate::overlay::{Panel, Row, Tone};
+
+type Rgb = [u8; 3];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Cell {
+    character: char,
+    /// Ink and paper. Without them, a picture behind the text shows through.
+    colors: Option<[Rgb; 2]>,
+}
+
+const CLEAR: Cell = Cell { character: ' ', colors: None };
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cells {
+    columns: usize,
+    /// Row by row.
+    cells: Vec<Cell>,
+}
+
+impl Cells {
+    pub fn clear([columns, rows]: [usize; 2]) -> Self {
+        Self { columns, cells: vec![CLEAR; columns * rows] }
+    }
+
+    /// A picture with an even number of rows, as half blocks.
+    pub fn of_pixels(pixels: &[u32], columns: usize) -> Self {
+        let rgb = |pixel: &u32| [16, 8, 0].map(|shift| (pixel >> shift) as u8);
+        let pairs = pixels.chunks_exact(2 * columns).flat_map(|rows| rows[..columns].iter().zip(&rows[columns..]));
+        let block = |(upper, lower)| Cell { character: '▀', colors: Some([rgb(upper), rgb(lower)]) };
+        Self { columns, cells: pairs.map(block).collect() }
+    }
+
+    /// Prints a panel over what is there, with a cell of padding at either side.
+    pub fn print(&mut self, panel: &Panel) {
+        let (width, screen) = (panel.columns(), [self.columns, self.cells.len() / self.columns]);
+        let [left, top] =
+            panel.anchor.place([width as i32 + 2, panel.rows.len() as i32], screen.map(|it| it as i32), 0);
+        for (line, row) in self.cells.chunks_exact_mut(self.columns).skip(top as usize).zip(&panel.rows) {
+            let padding = (' ', Panel::GROUND);
+            let mut characters = [padding].into_iter().chain(characters(row, width));
+            for cell in line.iter_mut().skip(left as usize).take(width + 2) {
+                let (character, ink) = characters.next().unwrap_or(padding);
+                // Anything wider or narrower than one cell would shift the rest of the line.
+                let character = if character.width() == Some(1) { character } else { '?' };
+                *cell = Cell { character, colors: Some([ink, Panel::GROUND]) };
+            }
+        }
+    }
+
+    /// What turns a screen that shows `before`, which has the same size, into this.
+    pub fn changes_from(&self, before: &Self, has_true_color: bool) -> String {
+        let mut out = String::from("\x1b[0m");
+        let (mut cursor, mut pen) = (None, [None; 2]);
+        let changed = self.cells.iter().zip(&before.cells).enumerate().filter(|(_, (now, before))| now != before);
+        for (index, (cell, _)) in changed {
+            if cursor.replace(index + 1) != Some(index) || index % self.columns == 0 {
+                write!(out, "\x1b[{};{}H", index / self.columns + 1, index % self.columns + 1).ok();
+            }
+            for (layer, code) in [3, 4].into_iter().enumerate() {
+                let color = cell.colors.map(|colors| colors[layer]);
+                match color {
+                    _ if std::mem::replace(&mut pen[layer], color) == color => Ok(()),
+                    None => write!(out, "\x1b[{code}9m"),
+                    Some([red, green, blue]) if has_true_color => write!(out, "\x1b[{code}8;2;{red};{green};{blue}m"),
+                    Some(color) => write!(out, "\x1b[{code}8;5;{}m", nearest_of_256(color)),
+                }
+                .ok();
+            }
+            out.push(cell.character);
+        }
+        out
+    }
+}
+
+/// A row of a panel that is `width` cells wide.
+fn characters(row: &Row, width: usize) -> Vec<(char, Rgb)> {
+    const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    match row {
+        Row::Text(spans) => {
+            spans.iter().flat_map(|span| span.text().chars().map(|it| (it, span.tone.color()))).collect()
+        }
+        Row::Graph(bars) => {
+            let bar = |&(height, tone): &(f32, Tone)| (BARS[((height * 8.0) as usize).min(7)], tone.color());
+            let latest = |place: usize| (bars.len() + place).checked_sub(width).map(|index| bar(&bars[index]));
+            (0..width).map(|place| latest(place).unwrap_or((' ', Panel::GROUND))).collect()
+        }
+        Row::Progress(share) => {
+            let is_done = |place: usize| (place as f32) < share * width as f32;
+            (0..width)
+                .map(|place| if is_done(place) { ('━', Tone::Accent.color()) } else { ('─', Tone::Dim.color()) })
+                .collect()
+        }
+        Row::Ramp(colors) => {
+            (0..width).filter_map(|place| colors.get(place * colors.len() / width)).map(|&color| ('█', color)).collect()
+        }
+    }
+}
+
+/// The nearest colour in the 6×6×6 cube of xterm's palette, whose levels are 0, 95, 135, 175, 215 and 255.
+fn nearest_of_256(color: Rgb) -> u8 {
+    let level = |channel: u8| if channel < 48 { 0 } else { (channel.max(75) - 35) / 40 };
+    16 + color.into_iter().fold(0, |index, channel| index * 6 + level(channel))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::overlay::Anchor;
+
+    #[test]
+    fn only_the_cells_that_changed_are_sent() {
+        let before = Cells::of_pixels(&[0; 8], 2);
+        let after = Cells::of_pixels(&[0, 0, 0, 0, 0, 0xff_8700, 0, 0x00_005f], 2);
+        assert_eq!(after.changes_from(&before, true), "\x1b[0m\x1b[2;2H\x1b[38;2;255;135;0m\x1b[48;2;0;0;95m▀");
+        assert_eq!(after.changes_from(&before, false), "\x1b[0m\x1b[2;2H\x1b[38;5;208m\x1b[48;5;17m▀");
+    }
+
+    #[test]
+    fn a_panel_is_cut_off_at_the_edges_and_keeps_to_its_cells() {
+        let mut cells = Cells::clear([4, 1]);
+        cells.print(&Panel { anchor: Anchor::Center, rows: vec![Row::text("a水cdef", Tone::Plain); 3] });
+        assert_eq!(String::from_iter(cells.cells.iter().map(|cell| cell.character)), " a?c");
+    }
+}

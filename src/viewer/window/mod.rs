@@ -1,0 +1,246 @@
+//! The front end that is a window.
+
+mod events;
+mod presenter;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::keyboard::ModifiersState;
+use winit::window::{Fullscreen, Window, WindowId};
+
+use self::presenter::Presenter;
+use super::compositor::Compositor;
+use super::input::Input;
+use super::session::{Effect, Session};
+use super::{Error, Options, PresenterKind};
+use crate::camera::Size;
+
+/// In logical pixels.
+const DEFAULT_SIZE: Size = Size::new(1280, 720);
+/// Tracing stops when this many pictures have gone unseen, which is how a hidden Wayland window shows itself.
+const MOST_UNSEEN: u32 = 2;
+/// How often in a row to try again after a frame could not be presented.
+const MOST_RETRIES: u32 = 8;
+
+/// Flies in a window until the user quits.
+pub(crate) fn run(options: Options, kind: PresenterKind) -> Result<(), Error> {
+    let event_loop = connect()?;
+    let proxy = event_loop.create_proxy();
+    let Options { size, print, note, .. } = options;
+    let session = Session::start(options, size.unwrap_or(DEFAULT_SIZE), move || _ = proxy.send_event(()))?;
+    let mut app = App { session: Some(session), screen: None, size, kind, print, note, outcome: Ok(()) };
+    let ended = event_loop.run_app(&mut app);
+    app.finish();
+    app.outcome.and(ended.map_err(|error| Error::new(format!("the window was lost: {error}"))))
+}
+
+/// Connects to the display. winit panics where a keyboard library is missing, which is turned into advice here.
+fn connect() -> Result<EventLoop<()>, Error> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let connected = panic::catch_unwind(AssertUnwindSafe(EventLoop::new));
+    panic::set_hook(hook);
+    let cause = match connected {
+        Ok(Ok(event_loop)) => return Ok(event_loop),
+        // An error from the system starts with a place in winit's source, which is of no use to anyone.
+        Ok(Err(error)) => error
+            .to_string()
+            .split_once(".rs:")
+            .and_then(|(_, rest)| rest.split_once(": "))
+            .map_or(error.to_string(), |(_, cause)| cause.into()),
+        Err(panic) => {
+            panic.downcast_ref::<String>().cloned().unwrap_or_else(|| "libxkbcommon-x11 may be missing".into())
+        }
+    };
+    Err(Error::new(format!("cannot open a window: {cause}; --terminal needs none")))
+}
+
+struct App {
+    /// Taken when the flight is over.
+    session: Option<Session>,
+    screen: Option<Screen>,
+    size: Option<Size>,
+    kind: PresenterKind,
+    print: fn(&str),
+    note: fn(&str),
+    outcome: Result<(), Error>,
+}
+
+/// The window, and what is known about it.
+struct Screen {
+    presenter: Presenter,
+    window: Arc<Window>,
+    compositor: Compositor,
+    /// 0 by 0 while it is minimised on Windows.
+    size: Size,
+    modifiers: ModifiersState,
+    is_focused: bool,
+    is_occluded: bool,
+    is_minimized: bool,
+    retries: u32,
+    /// The name of the scene in the title.
+    name: String,
+}
+
+impl ApplicationHandler for App {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if let (Some(session), None) = (&mut self.session, &self.screen) {
+            match Screen::open(event_loop, self.size, self.kind, session) {
+                Ok(screen) => self.screen = Some(screen),
+                Err(error) => self.fail(event_loop, error),
+            }
+        }
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        if let (Some(session), Some(screen)) = (&mut self.session, &mut self.screen)
+            && let Err(error) = screen.handle(event, session)
+        {
+            self.fail(event_loop, error);
+        }
+    }
+
+    /// A picture may have come. Updating now, before the redraw, has the next one traced while this one is presented.
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
+        self.about_to_wait(event_loop);
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        let (Some(session), Some(screen)) = (&mut self.session, &mut self.screen) else { return };
+        match session.update(screen.is_visible() && session.unseen < MOST_UNSEEN) {
+            Ok(wake) => event_loop.set_control_flow(wake.map_or(ControlFlow::Wait, ControlFlow::WaitUntil)),
+            Err(error) => return self.fail(event_loop, error),
+        }
+        for effect in session.effects.drain(..) {
+            match effect {
+                Effect::Print(line) => (self.print)(&line),
+                Effect::Note(line) => (self.note)(&line),
+                Effect::ToggleFullScreen => {
+                    screen.window.set_fullscreen(screen.window.fullscreen().xor(Some(Fullscreen::Borderless(None))));
+                }
+                Effect::Quit => event_loop.exit(),
+            }
+        }
+        if screen.name != session.viewer.name {
+            screen.name.clone_from(&session.viewer.name);
+            screen.window.set_title(&format!("{} - freelook", screen.name));
+        }
+        if std::mem::take(&mut session.viewer.needs_redraw) {
+            screen.window.request_redraw();
+        }
+    }
+
+    /// Quitting from the menu on macOS ends the process straight after this.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.finish();
+    }
+}
+
+impl App {
+    fn fail(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        self.outcome = Err(error);
+        event_loop.exit();
+    }
+
+    fn finish(&mut self) {
+        self.screen = None;
+        if let Some(Err(error)) = self.session.take().map(|session| session.finish(self.print, self.note)) {
+            self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and(Err(error));
+        }
+    }
+}
+
+impl Screen {
+    fn open(
+        event_loop: &ActiveEventLoop,
+        size: Option<Size>,
+        kind: PresenterKind,
+        session: &mut Session,
+    ) -> Result<Self, Error> {
+        let attributes = Window::default_attributes().with_title("freelook");
+        let attributes = match size {
+            Some(size) => attributes.with_inner_size(PhysicalSize::new(size.width, size.height)),
+            None => attributes.with_inner_size(LogicalSize::new(DEFAULT_SIZE.width, DEFAULT_SIZE.height)),
+        };
+        let window = event_loop.create_window(attributes);
+        let window = Arc::new(window.map_err(|error| Error::new(format!("cannot open a window: {error}")))?);
+        let mut screen = Self {
+            presenter: Presenter::new(&window, kind)?,
+            compositor: Compositor::new()?,
+            size: Size::new(0, 0),
+            modifiers: ModifiersState::empty(),
+            is_focused: true,
+            is_occluded: false,
+            is_minimized: false,
+            retries: 0,
+            name: String::new(),
+            window,
+        };
+        screen.compositor.set_scale(screen.window.scale_factor());
+        session.begin();
+        screen.resize(screen.window.inner_size(), session);
+        Ok(screen)
+    }
+
+    fn is_visible(&self) -> bool {
+        !self.is_occluded && !self.is_minimized && self.size.area() > 0
+    }
+
+    fn handle(&mut self, event: WindowEvent, session: &mut Session) -> Result<(), Error> {
+        match event {
+            WindowEvent::RedrawRequested => return self.redraw(session),
+            WindowEvent::Resized(size) => self.resize(size, session),
+            WindowEvent::ScaleFactorChanged { scale_factor, .. } => {
+                self.compositor.set_scale(scale_factor);
+                self.window.request_redraw();
+            }
+            WindowEvent::Occluded(is_occluded) => {
+                self.is_occluded = is_occluded;
+                self.window.request_redraw();
+            }
+            WindowEvent::Focused(is_focused) => {
+                self.is_focused = is_focused;
+                self.window.request_redraw();
+                if !is_focused {
+                    session.input(Input::FocusLost);
+                }
+            }
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::DroppedFile(path) => session.open(&path),
+            other => events::translate(&other, self.modifiers, self.window.scale_factor())
+                .into_iter()
+                .for_each(|input| session.input(input)),
+        }
+        Ok(())
+    }
+
+    fn resize(&mut self, size: PhysicalSize<u32>, session: &mut Session) {
+        self.size = Size::new(size.width, size.height);
+        if self.size.area() > 0 {
+            session.input(Input::Resized(self.size));
+        }
+        let millihertz = self.window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
+        millihertz.into_iter().for_each(|rate| session.viewer.keep_up_with(f64::from(rate) / 1000.0));
+    }
+
+    fn redraw(&mut self, session: &mut Session) -> Result<(), Error> {
+        // X11 sends no event for this. Asking takes a round trip, which a window with the focus can spare itself.
+        self.is_minimized = !self.is_focused && self.window.is_minimized() == Some(true);
+        if self.size.area() > 0 {
+            let draw = |pixels: &mut [u32], size| self.compositor.draw(session, pixels, size);
+            if self.presenter.present(&self.window, self.size, draw)? {
+                self.retries = 0;
+            } else if self.retries < MOST_RETRIES {
+                self.retries += 1;
+                self.window.request_redraw();
+            }
+        }
+        session.shown();
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! Gets pixels into the window: through the GPU with `pixels`, or through shared memory with `softbuffer`.
+
+use std::fmt::Display;
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use pixels::wgpu::{self, DeviceType, TextureFormat};
+use pixels::{Pixels, PixelsBuilder, ScalingMode, SurfaceTexture};
+use softbuffer::{Context, Surface};
+use winit::window::Window;
+
+use crate::camera::Size;
+use crate::viewer::{Error, PresenterKind};
+
+pub(super) enum Presenter {
+    /// With the size that its surface has.
+    Gpu(Box<Pixels<'static>>, Size),
+    Software(Surface<Arc<Window>, Arc<Window>>),
+}
+
+impl Presenter {
+    pub fn new(window: &Arc<Window>, kind: PresenterKind) -> Result<Self, Error> {
+        let gpu = match kind {
+            PresenterKind::Pixels => Some(open_gpu(window).map_err(|error| {
+                Error::new(format!("cannot present with pixels: {error} Try --presenter software"))
+            })?),
+            // A GPU that is emulated takes some forty times the work of a plain copy.
+            PresenterKind::Auto if has_real_gpu() => open_gpu(window).ok().filter(|gpu| is_real(gpu.adapter())),
+            PresenterKind::Auto | PresenterKind::Software => None,
+        };
+        match gpu {
+            Some(gpu) => Ok(Self::Gpu(gpu.into(), Size::new(0, 0))),
+            None => Context::new(window.clone())
+                .and_then(|context| Surface::new(&context, window.clone()))
+                .map(Self::Software)
+                .map_err(cannot_draw),
+        }
+    }
+
+    /// Has `draw` fill a buffer, and shows that in a window of this size, which is not empty.
+    /// It returns whether it could: a GPU's surface may be out of date for a moment.
+    pub fn present(&mut self, window: &Window, size: Size, draw: impl FnOnce(&mut [u32], Size)) -> Result<bool, Error> {
+        match self {
+            Self::Gpu(gpu, surface_size) => {
+                let size = fit_texture(size, gpu.device().limits().max_texture_dimension_2d);
+                if std::mem::replace(surface_size, size) != size {
+                    gpu.resize_buffer(size.width, size.height).map_err(cannot_draw)?;
+                    gpu.resize_surface(size.width, size.height).map_err(cannot_draw)?;
+                }
+                draw(bytemuck::try_cast_slice_mut(gpu.frame_mut()).map_err(cannot_draw)?, size);
+                // Called only once there is a frame to present: Wayland holds back redraws until one has been.
+                let rendered = gpu.render_with(|encoder, target, context| {
+                    context.scaling_renderer.render(encoder, target);
+                    window.pre_present_notify();
+                    Ok(())
+                });
+                Ok(rendered.is_ok())
+            }
+            Self::Software(surface) => {
+                let [width, height] =
+                    [size.width, size.height].map(|it| NonZeroU32::new(it).unwrap_or(NonZeroU32::MIN));
+                surface.resize(width, height).map_err(cannot_draw)?;
+                let mut buffer = surface.buffer_mut().map_err(cannot_draw)?;
+                draw(&mut buffer, size);
+                window.pre_present_notify();
+                buffer.present().map_err(cannot_draw)?;
+                Ok(true)
+            }
+        }
+    }
+}
+
+fn cannot_draw(error: impl Display) -> Error {
+    Error::new(format!("cannot draw in the window: {error}"))
+}
+
+fn is_real(adapter: &wgpu::Adapter) -> bool {
+    adapter.get_info().device_type != DeviceType::Cpu
+}
+
+/// Asks without touching the window, which on some systems keeps traces of a surface that it once had.
+fn has_real_gpu() -> bool {
+    let backends = wgpu::Backends::from_env().unwrap_or_default();
+    let instance = wgpu::Instance::new(&wgpu::InstanceDescriptor { backends, ..Default::default() });
+    instance.enumerate_adapters(backends).iter().any(is_real)
+}
+
+fn open_gpu(window: &Arc<Window>) -> Result<Pixels<'static>, pixels::Error> {
+    let size = window.inner_size();
+    // Every GPU can do this much. The first frame sets the true size, within this GPU's limit.
+    let Size { width, height } = fit_texture(Size::new(size.width.max(1), size.height.max(1)), 2048);
+    let mut gpu = PixelsBuilder::new(1, 1, SurfaceTexture::new(width, height, window.clone()))
+        // The bytes of 0xAARRGGBB, on the little-endian machines that wgpu runs on.
+        .texture_format(TextureFormat::Bgra8UnormSrgb)
+        .blend_state(wgpu::BlendState::REPLACE)
+        .build()?;
+    gpu.set_scaling_mode(ScalingMode::Fill);
+    // The default is to panic. A frame that fails is tried again instead.
+    gpu.device().on_uncaptured_error(Arc::new(|_| {}));
+    Ok(gpu)
+}
+
+/// The nearest size that `pixels` can take. It counts pixels in an `f32`, and panics if that is not exact.
+fn fit_texture(size: Size, longest: u32) -> Size {
+    let fitted = Size::new(size.width.min(longest), size.height.min(longest));
+    let is_exact = fitted.area() as f32 as usize == fitted.area();
+    if is_exact { fitted } else { Size::new(fitted.width & !7, fitted.height & !7) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_sizes_that_would_fail_are_changed() {
+        assert_eq!(fit_texture(Size::new(3839, 2161), 8192), Size::new(3839, 2161));
+        assert_eq!(fit_texture(Size::new(4097, 4097), 8192), Size::new(4096, 4096));
+        assert_eq!(fit_texture(Size::new(9000, 3), 8192), Size::new(8192, 3));
+    }
+}
