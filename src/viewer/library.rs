@@ -30,7 +30,6 @@ pub(super) struct Library {
     changes: Option<[f64; 2]>,
     first_frame: usize,
     loader: Loader,
-    watched: Vec<PathBuf>,
     watcher: Option<Watcher>,
     overrides: Arc<dyn Overrides>,
     post: Post,
@@ -60,7 +59,6 @@ impl Library {
             changes: None,
             first_frame: frame,
             loader: Loader::new(overrides.clone(), pool, post.clone()),
-            watched: Vec::new(),
             watcher: None,
             overrides,
             post,
@@ -122,7 +120,7 @@ impl Library {
         if number != self.loader.number {
             return Ok(());
         }
-        viewer.needs_redraw |= !matches!(loaded, Loaded::Frame(Ok(_)));
+        viewer.needs_redraw |= !matches!(loaded, Loaded::Frame(Ok(_))) || viewer.error.take().is_some();
         match loaded {
             Loaded::Progress(share) => viewer.loading = Some((name_of(self.entries[self.chosen].source.path()), share)),
             Loaded::Warning(warning) => viewer.announce(format!("warning: {warning}"), Tone::Alert),
@@ -170,22 +168,17 @@ impl Library {
         Ok(())
     }
 
-    /// Ends the load that is under way, and watches the files that it read.
+    /// Ends the load that is under way, and watches the files that it read. That is done anew each time, because a
+    /// link may lead elsewhere by now, or a folder have been replaced.
     fn watch(&mut self, files: &[PathBuf], now: f64, viewer: &mut Viewer) {
-        let began = self.loading.take();
-        if files != self.watched {
-            match Watcher::new(files, self.post.clone()) {
-                Ok(watcher) => self.watcher = Some(watcher),
-                Err(error) => {
-                    viewer.announce(format!("warning: saved changes will not be noticed: {error}"), Tone::Alert)
-                }
-            }
-            // Nothing was watching the new ones while they were read.
-            let saved = |file: &PathBuf| file.metadata().and_then(|found| found.modified()).ok();
-            if files.iter().map(saved).any(|saved| (began..=Some(SystemTime::now())).contains(&saved)) {
-                self.file_changed(now);
-            }
-            self.watched = files.to_vec();
+        match Watcher::new(files, self.post.clone()) {
+            Ok(watcher) => self.watcher = Some(watcher),
+            Err(error) => viewer.announce(format!("warning: saved changes will not be noticed: {error}"), Tone::Alert),
+        }
+        // Files that were not watched yet may have been saved while they were read.
+        let while_loading = self.loading.take()..=Some(SystemTime::now());
+        if files.iter().any(|file| while_loading.contains(&file.metadata().and_then(|found| found.modified()).ok())) {
+            self.file_changed(now);
         }
     }
 }

@@ -204,7 +204,7 @@ impl Session {
             match request {
                 Request::LoadFrame(frame) => self.library.load_frame(frame, &mut self.viewer),
                 Request::SwitchScene(places) => self.library.switch(places, &mut self.viewer),
-                Request::Reload => self.library.load(&mut self.viewer),
+                Request::Reload => self.library.file_changed(self.now()),
                 Request::StoreView(slot, camera) => {
                     let told = self.library.shown().map(|scene| keeper::store_view(scene, slot, &camera));
                     told.into_iter().for_each(|told| self.tell(told));

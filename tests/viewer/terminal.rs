@@ -124,7 +124,12 @@ impl Played {
         ]);
         script.current_dir(folder.path()).env("FREELOOK", FREELOOK).env("TERM", "xterm").env("SHELL", "/bin/sh");
         script.env_remove("TMUX").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-        let mut script = at_home(folder, &mut script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut script = at_home(folder, &mut script)
+            .stderr(Stdio::null())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (keyboard, mut output) = (script.stdin.take().unwrap(), script.stdout.take().unwrap());
         let screen = Arc::<Mutex<Vec<u8>>>::default();
         let (received, mut buffer) = (screen.clone(), [0; 4096]);

@@ -166,6 +166,8 @@ impl Viewer {
                     self.requests.push_back(Request::Note(facts.join("; ")));
                 }
             }
+            // A sideways scroll has no notches, and a pinch on macOS may have no number.
+            (Input::Wheel(notches), _) if !notches.is_normal() => {}
             (Input::Wheel(notches), Some(visit)) => visit.wheel(notches, cursor, size),
             (Input::FocusLost, Some(visit)) => {
                 visit.throttle.release_all();

@@ -7,6 +7,8 @@ use crate::viewer::input::{Button, Chord, Input, Key};
 
 /// How far a touchpad scrolls, in logical pixels, for the effect of one notch of a wheel.
 const NOTCH_PIXELS: f64 = 40.0;
+/// For a pinch that doubles the distance between the fingers.
+const NOTCHES_A_PINCH: f64 = 6.0;
 
 pub(super) fn translate(event: &WindowEvent, modifiers: ModifiersState, scale_factor: f64) -> Option<Input> {
     Some(match *event {
@@ -40,6 +42,7 @@ pub(super) fn translate(event: &WindowEvent, modifiers: ModifiersState, scale_fa
         WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(moved), .. } => {
             Input::Wheel(moved.y / scale_factor / NOTCH_PIXELS)
         }
+        WindowEvent::PinchGesture { delta, .. } => Input::Wheel(delta * NOTCHES_A_PINCH),
         _ => return None,
     })
 }

@@ -78,6 +78,7 @@ struct Screen {
     compositor: Compositor,
     /// 0 by 0 while it is minimised on Windows.
     size: Size,
+    asked_size: Option<Size>,
     modifiers: ModifiersState,
     is_focused: bool,
     is_occluded: bool,
@@ -98,10 +99,13 @@ impl ApplicationHandler for App {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        if let (Some(session), Some(screen)) = (&mut self.session, &mut self.screen)
-            && let Err(error) = screen.handle(event, session)
-        {
-            self.fail(event_loop, error);
+        let (Some(session), Some(screen)) = (&mut self.session, &mut self.screen) else { return };
+        let is_resize = matches!(event, WindowEvent::Resized(_));
+        match screen.handle(event, session) {
+            Err(error) => self.fail(event_loop, error),
+            // While an edge is dragged, Windows runs an event loop of its own, which never is about to wait.
+            Ok(()) if is_resize => self.about_to_wait(event_loop),
+            Ok(()) => {}
         }
     }
 
@@ -173,6 +177,7 @@ impl Screen {
             presenter: Presenter::new(&window, kind)?,
             compositor: Compositor::new()?,
             size: Size::new(0, 0),
+            asked_size: size,
             modifiers: ModifiersState::empty(),
             is_focused: true,
             is_occluded: false,
@@ -195,7 +200,11 @@ impl Screen {
         match event {
             WindowEvent::RedrawRequested => return self.redraw(session),
             WindowEvent::Resized(size) => self.resize(size, session),
-            WindowEvent::ScaleFactorChanged { scale_factor, .. } => {
+            WindowEvent::ScaleFactorChanged { scale_factor, mut inner_size_writer } => {
+                // Wayland tells the scale only once the window is up, and would multiply a size in physical pixels by it.
+                if self.asked_size == Some(self.size) {
+                    inner_size_writer.request_inner_size(PhysicalSize::new(self.size.width, self.size.height)).ok();
+                }
                 self.compositor.set_scale(scale_factor);
                 self.window.request_redraw();
             }
@@ -205,6 +214,7 @@ impl Screen {
             }
             WindowEvent::Focused(is_focused) => {
                 self.is_focused = is_focused;
+                self.follow_monitor(session);
                 self.window.request_redraw();
                 if !is_focused {
                     session.input(Input::FocusLost);
@@ -224,14 +234,20 @@ impl Screen {
         if self.size.area() > 0 {
             session.input(Input::Resized(self.size));
         }
-        let millihertz = self.window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
-        millihertz.into_iter().for_each(|rate| session.viewer.keep_up_with(f64::from(rate) / 1000.0));
+        self.follow_monitor(session);
+    }
+
+    fn follow_monitor(&self, session: &mut Session) {
+        if let Some(millihertz) = self.window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz()) {
+            session.viewer.keep_up_with(f64::from(millihertz) / 1000.0);
+        }
     }
 
     fn redraw(&mut self, session: &mut Session) -> Result<(), Error> {
         // X11 sends no event for this. Asking takes a round trip, which a window with the focus can spare itself.
         self.is_minimized = !self.is_focused && self.window.is_minimized() == Some(true);
-        if self.size.area() > 0 {
+        // On macOS, asking the GPU for a frame that nobody can see blocks for a second.
+        if self.is_visible() {
             let draw = |pixels: &mut [u32], size| self.compositor.draw(session, pixels, size);
             if self.presenter.present(&self.window, self.size, draw)? {
                 self.retries = 0;
