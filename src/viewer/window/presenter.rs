@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::num::NonZeroU32;
+use std::path::Path;
 use std::sync::Arc;
 
 use pixels::wgpu::{self, DeviceType, TextureFormat};
@@ -80,6 +81,11 @@ fn is_real(adapter: &wgpu::Adapter) -> bool {
 
 /// Asks without touching the window, which on some systems keeps traces of a surface that it once had.
 fn has_real_gpu() -> bool {
+    // With no device, loading Linux's drivers would only take time and fill standard error with their complaints.
+    let devices = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg"];
+    if cfg!(target_os = "linux") && !devices.iter().any(|device| Path::new(device).exists()) {
+        return false;
+    }
     let backends = wgpu::Backends::from_env().unwrap_or_default();
     let instance = wgpu::Instance::new(&wgpu::InstanceDescriptor { backends, ..Default::default() });
     instance.enumerate_adapters(backends).iter().any(is_real)
