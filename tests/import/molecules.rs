@@ -122,7 +122,7 @@ fn mmcif_may_hold_one_atom_without_a_loop() {
 #[test]
 fn mmcif_models_may_shrink_and_a_cut_row_costs_only_its_own_model() {
     let frames = |rows| open("a.cif", cif("Cartn_x Cartn_y Cartn_z pdbx_PDB_model_num", rows)).frame_count();
-    assert_eq!(frames("0 0 0 1\n0 0 1 1\n0 0 0 2\n#\n"), Ok(2));
+    assert_eq!(frames("0 0 0 1\n0 0 1 1\n0 0 0 2\n"), Ok(2));
     assert_eq!(frames("0 0 0 1\n0 0 0 2\n0 0"), Ok(2));
 }
 

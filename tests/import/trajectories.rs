@@ -65,7 +65,8 @@ fn a_last_frame_that_is_cut_short_is_left_out_with_a_warning() {
         let text = sample(file);
         let last_atom = text.rfind("-2.500").or(text.rfind("-0.2500")).or(text.rfind("0.375")).unwrap();
         let line_start = text[..last_atom].rfind('\n').unwrap() + 1;
-        for cut in [last_atom + 3, line_start] {
+        // An mmCIF file that is cut between two rows is a valid one.
+        for cut in [last_atom + 3, line_start].into_iter().take(if file == "serine.cif" { 1 } else { 2 }) {
             let mut counted = open(file, &text[..cut]);
             assert_eq!(counted.frame_count(), Ok(1), "{file} at {cut}");
             let warnings = counted.take_warnings();

@@ -6,7 +6,6 @@ use nalgebra::Point3;
 
 use crate::import::LoadError;
 use crate::import::chemistry::{Alignment, Element, element_of_atom};
-use crate::import::columns::ends_early;
 use crate::import::frame::{Frame, WordColumn};
 use crate::import::number::serial;
 use crate::scene::Label;
@@ -57,11 +56,6 @@ impl<'a> Atoms<'a> {
         self.frame.centers.push(atom.center);
         Ok(true)
     }
-}
-
-/// For a file that ends right after an atom. Models may differ in size, and files may end so, but hardly both.
-pub(super) fn check_last_model(count: usize, first_count: Option<usize>) -> Result<(), LoadError> {
-    first_count.filter(|&first| count < first).map_or(Ok(()), |first| Err(ends_early(count, first)))
 }
 
 /// Remembers which alternate location came first, for each residue and each atom that has any.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::Point3;
 
 use super::Reader;
-use super::atoms::{Atom, Atoms, check_last_model};
+use super::atoms::{Atom, Atoms};
 use crate::import::chemistry::Alignment;
 use crate::import::columns::{is_b_factor, shown_columns};
 use crate::import::frame::Frame;
@@ -80,7 +80,7 @@ impl Reader for Mmcif {
             return push(Row { text: &values.text, ranges: &values.ranges });
         }
         let (mut values, mut model) = (Values::default(), None::<Vec<u8>>);
-        let (mut count, mut end_of_rows) = (0, lines.place());
+        let mut count = 0;
         while is_at_row(lines)? {
             let start = lines.place();
             match values.read_rows(lines, width) {
@@ -100,10 +100,8 @@ impl Reader for Mmcif {
                     return Err(LoadError::new("a model starts in the middle of a line"));
                 }
             }
-            end_of_rows = lines.place();
         }
-        let is_abrupt = lines.place() == end_of_rows && lines.peek()?.is_none();
-        if is_abrupt { check_last_model(count, self.first_count) } else { Ok(()) }
+        Ok(())
     }
 
     fn remark(&self) -> Option<&'static str> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::memchr_iter;
 use nalgebra::Point3;
 
-use super::atoms::{Atom, Atoms, check_last_model};
+use super::atoms::{Atom, Atoms};
 use super::{Reader, fixed};
 use crate::import::chemistry::Alignment;
 use crate::import::columns::{AXES, is_b_factor};
@@ -60,10 +60,11 @@ impl Reader for Pdb {
                 }
                 Some(line) if matches!(fixed(line, 0..6), b"END" | b"ENDMDL") || line.starts_with(b"MODEL") => break,
                 Some(_) => {}
-                None => {
-                    check_last_model(count, self.first_count)?;
-                    break;
+                // Models may differ in size, and the last may lack its end, but hardly both.
+                None if self.first_count.is_some_and(|first| count < first) => {
+                    return Err(LoadError::cut_short(format!("the file ends after {count} atoms of the model")));
                 }
+                None => break,
             }
         }
         self.first_count.get_or_insert(count);
