@@ -8,6 +8,8 @@ mod import;
 mod overlay;
 mod render;
 mod scene;
+mod shade;
+mod trace;
 mod viewer;
 
 pub use camera::{Camera, Flight, InvalidFlight, Key, Pose, Size};

@@ -1,12 +1,16 @@
 //! Where the eye is, and which way each pixel looks.
 
 mod flight;
+mod lens;
 mod pose;
 mod size;
+mod table;
 
 pub use flight::{Flight, InvalidFlight, Key};
+pub(crate) use lens::Lens;
 pub use pose::Pose;
 pub use size::Size;
+pub(crate) use table::{DirectionTable, PACKET, TILE, Tile};
 
 use nalgebra::Point3;
 

@@ -1,0 +1,211 @@
+//! Materials as a table that lanes can read, and the tags by which shapes point into it.
+//!
+//! A tag is a row of the table. For a particle with a colour of its own, its top byte is the row plus 1, and the
+//! other three are the colour in sRGB. A million particles then share one row, and a hit costs one lookup.
+
+use std::collections::HashMap;
+
+use crate::scene::{Color, Material};
+use crate::trace::Surfaces;
+use crate::trace::lanes::*;
+
+// Columns of the table.
+const COLOR: usize = 0;
+const CHECKER_COLOR: usize = 3;
+const CELLS_PER_UNIT: usize = 6;
+const SPECULAR: usize = 7;
+const SHININESS: usize = 8;
+const REFLECT: usize = 9;
+const TRANSMIT: usize = 10;
+const IOR: usize = 11;
+const ROUGHNESS: usize = 12;
+const TINT: usize = 13;
+const EMISSION: usize = 16;
+const FIELDS: usize = 19;
+
+/// What any material of a scene has. Shading skips the work for the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Features {
+    pub own_colors: bool,
+    pub checker: bool,
+    pub highlight: bool,
+    pub mirror: bool,
+    pub glass: bool,
+    pub roughness: bool,
+    pub tint: bool,
+    pub emission: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Materials {
+    table: Vec<[Lanes; FIELDS]>,
+    pub has: Features,
+}
+
+/// Gives out tags, with one row for all that look alike.
+pub(crate) struct MaterialsBuilder {
+    materials: Materials,
+    rows: HashMap<[u32; FIELDS], u32>,
+    /// The local length of a scene unit.
+    scale: f64,
+}
+
+impl MaterialsBuilder {
+    pub fn new(scale: f64) -> Self {
+        Self { materials: Materials::default(), rows: HashMap::new(), scale }
+    }
+
+    pub fn tag(&mut self, material: &Material) -> u32 {
+        let mut fields = [0.0; FIELDS];
+        let (checker_color, cells_per_unit) =
+            material.checker.map_or((Color::BLACK, 0.0), |checker| (checker.color, 1.0 / (checker.size * self.scale)));
+        for (first, color) in [
+            (COLOR, material.color),
+            (CHECKER_COLOR, checker_color),
+            (TINT, material.tint),
+            (EMISSION, material.emission),
+        ] {
+            fields[first..first + 3].copy_from_slice(&color.0);
+        }
+        fields[CELLS_PER_UNIT] = cells_per_unit.min(1e18) as f32;
+        (fields[SPECULAR], fields[SHININESS]) = (material.specular, material.shininess);
+        (fields[REFLECT], fields[TRANSMIT]) = (material.reflect, material.transmit);
+        (fields[IOR], fields[ROUGHNESS]) = (material.ior, material.roughness);
+
+        let (Materials { table, has }, next_row) = (&mut self.materials, self.rows.len());
+        *self.rows.entry(fields.map(f32::to_bits)).or_insert_with(|| {
+            table.resize(next_row / LANES + 1, [Lanes::default(); FIELDS]);
+            for (column, value) in table[next_row / LANES].iter_mut().zip(fields) {
+                column.0[next_row % LANES] = value;
+            }
+            has.checker |= material.checker.is_some();
+            has.highlight |= material.specular > 0.0;
+            has.mirror |= material.reflect > 0.0;
+            has.glass |= material.transmit > 0.0;
+            has.roughness |= material.roughness > 0.0;
+            has.tint |= material.tint != Color::WHITE;
+            has.emission |= material.emission != Color::BLACK;
+            next_row as u32
+        })
+    }
+
+    /// A tag whose low three bytes are free for an sRGB colour. Only the first 255 rows can have one.
+    pub fn tag_for_own_colors(&mut self, material: &Material) -> Option<u32> {
+        let top_byte = u8::try_from(self.tag(material) + 1).ok()?;
+        self.materials.has.own_colors = true;
+        Some(u32::from(top_byte) << 24)
+    }
+
+    pub fn finish(self) -> Materials {
+        self.materials
+    }
+}
+
+impl Materials {
+    /// A table in which every tag stands for matte white.
+    pub(super) fn all_white() -> Self {
+        let mut block = [Lanes::default(); FIELDS];
+        block[COLOR..COLOR + 3].fill(Lanes([1.0; LANES]));
+        Self { table: vec![block], has: Features::default() }
+    }
+
+    pub(super) fn emission(&self, tag: u32) -> Color {
+        let row = (tag >> 24).checked_sub(1).unwrap_or(tag) as usize;
+        Color(std::array::from_fn(|channel| self.table[row / LANES][EMISSION + channel].0[row % LANES]))
+    }
+
+    /// The materials of one packet of surfaces, of which at least one was met.
+    #[inline(always)]
+    pub(super) fn at<'a, S: Simd>(&'a self, simd: S, surfaces: &'a Surfaces, packet: usize) -> Paint<'a, S> {
+        let tag = surfaces.tag.get(simd, packet);
+        let row = if self.has.own_colors { (tag >> 24).simd_eq(0).select(tag, (tag >> 24) - 1) } else { tag };
+        Paint {
+            rows: Rows::new(&self.table, row, surfaces.met[packet]),
+            has: self.has,
+            tag,
+            pattern: &surfaces.pattern,
+            packet,
+        }
+    }
+}
+
+/// Sixteen materials, each field of which is fetched only when it is asked for.
+pub(super) struct Paint<'a, S: Simd> {
+    rows: Rows<'a, S, FIELDS>,
+    has: Features,
+    tag: Word<S>,
+    pattern: &'a Column3,
+    packet: usize,
+}
+
+impl<S: Simd> Paint<'_, S> {
+    /// The matte colour, with a particle's own colour and the checker applied.
+    #[inline(always)]
+    pub fn color(&self) -> Vec3<S> {
+        let mut color = self.rows.vector(COLOR);
+        if self.has.own_colors {
+            let own = Vec3::new(from_srgb(self.tag >> 16), from_srgb(self.tag >> 8), from_srgb(self.tag));
+            color = color.or((self.tag >> 24).simd_eq(0), own);
+        }
+        if self.has.checker {
+            let cell = self.pattern.get(self.tag.simd, self.packet) * self.rows.field(CELLS_PER_UNIT);
+            let count = (cell.x.floor() + cell.y.floor() + cell.z.floor()).to_int::<Int<S>>();
+            color = color.or((count & 1).simd_eq(0), self.rows.vector(CHECKER_COLOR));
+        }
+        color
+    }
+
+    #[inline(always)]
+    pub fn specular(&self) -> Float<S> {
+        self.field_if(self.has.highlight, SPECULAR)
+    }
+
+    #[inline(always)]
+    pub fn shininess(&self) -> Float<S> {
+        self.field_if(self.has.highlight, SHININESS)
+    }
+
+    #[inline(always)]
+    pub fn reflect(&self) -> Float<S> {
+        self.field_if(self.has.mirror, REFLECT)
+    }
+
+    #[inline(always)]
+    pub fn transmit(&self) -> Float<S> {
+        self.field_if(self.has.glass, TRANSMIT)
+    }
+
+    #[inline(always)]
+    pub fn roughness(&self) -> Float<S> {
+        self.field_if(self.has.roughness, ROUGHNESS)
+    }
+
+    #[inline(always)]
+    pub fn ior(&self) -> Float<S> {
+        self.rows.field(IOR)
+    }
+
+    #[inline(always)]
+    pub fn tint(&self) -> Vec3<S> {
+        if self.has.tint { self.rows.vector(TINT) } else { Vec3::splat(self.tag.simd, [1.0; 3]) }
+    }
+
+    #[inline(always)]
+    pub fn emission(&self) -> Vec3<S> {
+        if self.has.emission { self.rows.vector(EMISSION) } else { Vec3::zero(self.tag.simd) }
+    }
+
+    #[inline(always)]
+    fn field_if(&self, is_used: bool, field: usize) -> Float<S> {
+        if is_used { self.rows.field(field) } else { splat(self.tag.simd, 0.0) }
+    }
+}
+
+/// Decodes the low byte. The polynomial is within a fiftieth of a level of the sRGB curve.
+#[inline(always)]
+fn from_srgb<S: Simd>(bytes: Word<S>) -> Float<S> {
+    let level: Float<S> = (bytes & 255).cast_signed().to_float();
+    let curve =
+        level.polynomial([9.240_676e-4, 1.273_715_6e-4, 8.026_885e-6, 3.971_022_6e-8, -6.995_038e-11, 7.609_608e-14]);
+    level.simd_gt(10.0).select(curve.min(1.0), level * (1.0 / (255.0 * 12.92)))
+}

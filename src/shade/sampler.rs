@@ -1,0 +1,126 @@
+//! Random numbers that are spread evenly over a pixel's samples, and depend on nothing but pixel and sample.
+//!
+//! Each use of chance has its own shuffled and scrambled copy of the first two dimensions of Sobol's sequence
+//! (Burley, "Practical Hash-based Owen Scrambling"). All lanes take the same sample, so that is worked out once a
+//! batch. Each pixel then flips its own choice of bits, which keeps the spread and costs one hash.
+
+use crate::trace::lanes::*;
+
+/// The random numbers of one sample.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampler {
+    pub sample: u32,
+}
+
+/// What chance is used for.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    PlaceInPixel,
+    PlaceOnLens,
+    Direction,
+    Roughness,
+    LobeAndSurvival,
+    WhichEmitter,
+    PlaceOnEmitter,
+    PlaceOnLamp(usize),
+}
+
+/// Two random numbers for each pixel.
+#[derive(Clone, Copy)]
+pub(crate) struct Dice {
+    point: [u32; 2],
+    salt: u32,
+}
+
+impl Sampler {
+    /// The first sample takes the middle of the pixel, of the lens and, outside `path`, of lights and rough lobes.
+    /// A moving camera, which sees only that sample, then sees no noise from them.
+    pub fn is_first(self) -> bool {
+        self.sample == 0
+    }
+
+    /// `depth` is how often the rays have gone on from a surface.
+    pub fn dice(self, purpose: Purpose, depth: u32) -> Dice {
+        let number = match purpose {
+            Purpose::PlaceInPixel => 0,
+            Purpose::PlaceOnLens => 1,
+            Purpose::Direction => 2,
+            Purpose::Roughness => 3,
+            Purpose::LobeAndSurvival => 4,
+            Purpose::WhichEmitter => 5,
+            Purpose::PlaceOnEmitter => 6,
+            Purpose::PlaceOnLamp(lamp) => 7 + lamp as u32,
+        };
+        let salt = hash((number << 9) + depth + 1);
+        let index = owen_scramble(self.sample, salt);
+        // The second dimension's matrix is Pascal's triangle modulo 2, which five folds apply.
+        let folds = [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0x0000_ffff)];
+        let second = folds.into_iter().fold(index, |bits, (shift, keep)| bits ^ (bits >> shift & keep));
+        let point =
+            [owen_scramble(index.reverse_bits(), hash(salt)), owen_scramble(second.reverse_bits(), hash(!salt))];
+        Dice { point, salt }
+    }
+}
+
+impl Dice {
+    /// Each in [0, 1).
+    #[inline(always)]
+    pub fn roll<S: Simd>(self, seeds: Word<S>) -> [Float<S>; 2] {
+        let mixed = (seeds ^ self.salt) * HASH_FACTORS[0];
+        let mixed = (mixed ^ mixed >> 15) * HASH_FACTORS[1];
+        let flips = mixed ^ mixed >> 15;
+        [fraction(flips ^ self.point[0]), fraction(flips << 16 ^ self.point[1])]
+    }
+}
+
+/// The seeds of the pixels with these numbers.
+#[inline(always)]
+pub(crate) fn pixel_seeds<S: Simd>(pixels: Word<S>) -> Word<S> {
+    let mixed = pixels * 0x9e37_79b9;
+    mixed ^ mixed >> 16
+}
+
+#[inline(always)]
+fn fraction<S: Simd>(bits: Word<S>) -> Float<S> {
+    Float::from_bits(bits >> 9 | 1f32.to_bits()) - 1.0
+}
+
+/// Odd factors that mix well, from Wellons's search for integer hashes.
+const HASH_FACTORS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
+
+fn hash(bits: u32) -> u32 {
+    let bits = HASH_FACTORS.into_iter().fold(bits, |bits, factor| (bits ^ bits >> 16).wrapping_mul(factor));
+    bits ^ bits >> 16
+}
+
+/// Flips each bit by a rule that depends only on the bits above it.
+fn owen_scramble(bits: u32, salt: u32) -> u32 {
+    // Adding, and multiplying by an even number, carry only upward; so the bits go in backwards.
+    let stir = |bits: u32, factor: u32| bits ^ bits.wrapping_mul(factor << 1);
+    let backwards = bits.reverse_bits().wrapping_add(salt).wrapping_mul(hash(salt) | 1);
+    HASH_FACTORS.into_iter().fold(backwards, stir).reverse_bits()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The defining property of a (0, 2)-sequence: any way of tiling the square with 2^n equal boxes finds one of the
+    /// first 2^n points in each.
+    #[test]
+    fn every_box_gets_one_sample() {
+        for depth in 0..8 {
+            let points: Vec<[u32; 2]> =
+                (0..256).map(|sample| Sampler { sample }.dice(Purpose::Direction, depth).point).collect();
+            for across in 0..=8 {
+                let mut boxes: Vec<_> = points
+                    .iter()
+                    .map(|&[x, y]| (u64::from(x) >> (32 - across), u64::from(y) >> (24 + across)))
+                    .collect();
+                boxes.sort_unstable();
+                boxes.dedup();
+                assert_eq!(boxes.len(), 256, "depth {depth}, 2^{across} boxes across");
+            }
+        }
+    }
+}

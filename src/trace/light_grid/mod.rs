@@ -1,0 +1,116 @@
+//! Shadow rays toward a light that stands still, after Haines and Greenberg's light buffer (1986).
+//!
+//! A grid is laid over the spheres as the light sees them. Each cell holds the sixteen spheres nearest the light
+//! among those that touch it, so one test settles most rays. It is exact: a ray that starts behind a sphere that did
+//! not fit, and is not blocked by one that did, is left to the tree.
+
+mod build;
+mod chart;
+
+pub(crate) use chart::LightPlace;
+
+use bytemuck::{Pod, Zeroable};
+
+use self::chart::Chart;
+use super::Segments;
+use super::balls::{Balls, Block};
+use super::lanes::*;
+
+/// Cells along each side of a patch, the part of a grid that one thread builds.
+const PATCH: usize = 16;
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+struct Cell {
+    /// A patch's index times 256 plus a block's index in it, or [`Cell::NO_BLOCK`].
+    block: u32,
+    /// Every sphere that touches the cell and comes nearer the light than this depth is in the block.
+    complete_to: f32,
+}
+
+impl Cell {
+    const NO_BLOCK: u32 = u32::MAX;
+}
+
+/// The rectangle of cells over one side of a chart. Its outermost cells go on for ever.
+#[derive(Clone, Copy, Debug)]
+struct Face {
+    corner: [f32; 2],
+    cells_per_unit: f32,
+    /// Patches across and down.
+    patches: [usize; 2],
+    first_patch: usize,
+}
+
+impl Face {
+    /// The index of the cell at a place on the chart. Cells are stored patch by patch.
+    #[inline(always)]
+    fn cell_at<S: Simd>(&self, place: [Float<S>; 2]) -> Word<S> {
+        let (column, row) = (self.step_along(0, place[0]), self.step_along(1, place[1]));
+        let patch = (row >> 4) * self.patches[0] as u32 + (column >> 4) + self.first_patch as u32;
+        patch << 8 | (row & 15) << 4 | column & 15
+    }
+
+    #[inline(always)]
+    fn step_along<S: Simd>(&self, axis: usize, place: Float<S>) -> Word<S> {
+        let last = (self.patches[axis] * PATCH - 1) as f32;
+        ((place - self.corner[axis]) * self.cells_per_unit).max(0.0).min(last).to_int::<Int<S>>().cast_unsigned()
+    }
+}
+
+/// The spheres of one tree as one light sees them.
+#[derive(Debug)]
+pub(crate) struct LightGrid {
+    chart: Chart,
+    /// The front, and for a point the back too.
+    faces: [Face; 2],
+    cells: Vec<Cell>,
+    /// For each patch. Cells with few spheres between them share a block.
+    blocks: Vec<Box<[Block]>>,
+}
+
+/// Working memory for [`LightGrid::remove_blocked`]: the rays whose cell is not empty.
+#[derive(Zeroable)]
+pub(super) struct Errands {
+    ray: Column<u32>,
+    cell: Column<u32>,
+    depth: Column,
+}
+
+impl LightGrid {
+    /// Takes blocked segments, which all run to the light, out of `clear`. Gives those that the tree must settle.
+    #[simd]
+    pub(super) fn remove_blocked<S: Simd>(
+        &self,
+        simd: S,
+        segments: Segments<'_>,
+        clear: &mut Selection,
+        errands: &mut Errands,
+    ) -> Selection {
+        let mut count = 0;
+        for packet in clear.packets(simd) {
+            let spots = self.chart.spots(simd, segments, packet);
+            let mut cell = self.faces[0].cell_at(spots.place);
+            let live = clear.mask(simd, packet);
+            if (spots.is_behind & live).any_true() {
+                cell = spots.is_behind.select(self.faces[1].cell_at(spots.place), cell);
+            }
+            let block = gather(bytemuck::cast_slice(&self.cells), live.select(cell << 1, splat(simd, 0)));
+            let at_risk = live & block.simd_ne(Cell::NO_BLOCK);
+            errands.ray.append(count, at_risk, lane_numbers(simd) + (packet * LANES) as u32);
+            errands.cell.append(count, at_risk, cell);
+            errands.depth.set(packet, spots.depth);
+            count += bits(at_risk).count_ones() as usize;
+        }
+
+        let mut doubtful = Selection::NONE;
+        for errand in 0..count {
+            let (ray, cell) = (errands.ray[errand] as usize % BATCH, self.cells[errands.cell[errand] as usize]);
+            let balls = Balls::load(simd, &self.blocks[cell.block as usize >> 8][cell.block as usize & 255]);
+            let chord = balls.chord(segments.origin.spread(simd, ray), segments.direction.spread(simd, ray));
+            clear.remove_if(ray, chord.is_crossed(splat(simd, segments.length[ray])).any_true());
+            doubtful.insert_if(ray, errands.depth[ray] > cell.complete_to);
+        }
+        doubtful.within(clear)
+    }
+}
