@@ -102,6 +102,7 @@ pub(super) fn run(args: &RenderArgs) -> Outcome {
     }
     let mut stage = Stage::load(args)?;
     let timeline = Timeline::new(args, &output, &mut stage)?;
+    stage.open_with(timeline.cue(0).view);
     let mut studio = Studio { args, stage, renderer };
     match output {
         Output::Picture(format) => {

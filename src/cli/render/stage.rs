@@ -7,7 +7,7 @@ use crate::cli::input::with_progress;
 use crate::export::{Moment, view_flags};
 use crate::import::{LoadError, Source};
 use crate::render::World;
-use crate::scene::Scene;
+use crate::scene::{Scene, View};
 
 pub(super) struct Stage<'a> {
     args: &'a RenderArgs,
@@ -15,6 +15,8 @@ pub(super) struct Stage<'a> {
     /// The trajectory's frame that `scene` holds, counted from 0.
     frame: usize,
     scene: Scene,
+    /// The view in the scene's file, which flags start from.
+    own_view: Option<View>,
     /// Built from `scene` when it is first needed, and clipped already if nothing in it moves.
     world: Option<World>,
 }
@@ -23,11 +25,16 @@ impl<'a> Stage<'a> {
     pub fn load(args: &'a RenderArgs) -> Result<Self, LoadError> {
         let (source, mut scene) = args.input.load(&args.scene)?;
         args.look.apply(&mut scene);
-        Ok(Self { args, source, frame: args.input.frame_index(), scene, world: None })
+        Ok(Self { args, source, frame: args.input.frame_index(), own_view: scene.view, scene, world: None })
     }
 
     pub fn scene(&self) -> &Scene {
         &self.scene
+    }
+
+    /// Makes this the view that worlds are built for, so that what it looks at keeps its precision.
+    pub fn open_with(&mut self, view: View) {
+        self.scene.view = Some(view);
     }
 
     pub fn frame_count(&mut self) -> Result<usize, LoadError> {
@@ -55,6 +62,6 @@ impl<'a> Stage<'a> {
     pub fn flags(&self, cue: &Cue) -> String {
         let look = &self.args.look;
         let moment = Moment { shading: look.shading, frame: Some(cue.frame), time: cue.time, clip: look.clip };
-        view_flags(&cue.view, self.scene.view.as_ref()) + &moment.flags()
+        view_flags(&cue.view, self.own_view.as_ref()) + &moment.flags()
     }
 }
