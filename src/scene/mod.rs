@@ -52,12 +52,13 @@ pub struct Scene {
 impl Scene {
     /// An empty scene under lighting that shows shape from every side, and from inside.
     pub fn lit() -> Self {
-        let mut key = Light::sun([-0.45, -1.0, -0.55]);
-        key.source = LightSource::Sun { direction: [-0.45, -1.0, -0.55].into(), angle: 8.0 };
+        // One sun from the upper left casts the shadows. It stands still, so they can be worked out in advance.
+        let mut key = Light::new(LightSource::Sun { direction: [0.3, -1.0, -0.55].into(), angle: 10.0 });
         key.color = Color::new(1.0, 0.96, 0.9);
-        key.intensity = 0.5;
-        let mut fill = Light::sun([0.35, -0.45, -1.0]);
-        fill.intensity = 0.32;
+        key.intensity = 0.62;
+        // Where the sun does not reach, a lamp over the camera's shoulder keeps spheres round.
+        let mut fill = Light::sun([0.4, -0.45, -1.0]);
+        fill.intensity = 0.22;
         fill.follows_camera = true;
         fill.shadows = false;
         Self { lights: vec![key, fill], ..Self::default() }

@@ -19,7 +19,7 @@ fn every_format_gives_the_same_atoms_by_name_or_by_content() {
             let first = particles(&mut source, 0);
             assert_eq!(centers(&first), FIRST_FRAME, "{file}");
             assert_eq!(first.radii, [1.55, 1.7, 1.52, 1.2, 2.31, 1.52], "{file}");
-            assert_eq!(first.colors[..3], [[0x30, 0x50, 0xf8], [0x90; 3], [0xff, 0x0d, 0x0d]], "{file}");
+            assert_eq!(first.colors[..3], [[0x55, 0x78, 0xf0], [0xb0; 3], [0xf0, 0x50, 0x48]], "{file}");
             assert_eq!(centers(&particles(&mut source, 1))[0], [1.125, 1.5, -2.25], "{file}");
             assert_eq!((source.frame_count(), source.take_warnings()), (Ok(2), vec![]), "{file}");
         }

@@ -14,7 +14,8 @@ type Frames = Vec<Vec<[i32; 3]>>;
 fn write(format: &str, frames: &Frames) -> String {
     let mut text = String::new();
     if format == "cif" {
-        text += "data_a\nloop_\n_atom_site.Cartn_z\n_atom_site.Cartn_x\n_atom_site.Cartn_y\n_atom_site.pdbx_PDB_model_num\n";
+        text += "data_a\nloop_\n_atom_site.Cartn_z\n_atom_site.Cartn_x\n_atom_site.Cartn_y\n";
+        text += "_atom_site.pdbx_PDB_model_num\n";
     }
     for (model, atoms) in frames.iter().enumerate() {
         let count = atoms.len();
@@ -64,7 +65,12 @@ const SPLINTERS: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(Config { cases: 512, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 512,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn what_is_written_comes_back(

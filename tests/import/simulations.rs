@@ -29,7 +29,8 @@ fn a_point_cloud_named_xyz_is_a_table() {
 
 #[test]
 fn extended_xyz_may_change_its_columns_and_count() {
-    let text = "1\nnote=\"my properties\" properties=\"Z:I:1:flag:L:1:pos:R:3:radius:R:1:color:R:3\"\n8 T 1 2 3 0.25 1 0 0.2\n\
+    let text = "1\nnote=\"my properties\" properties=\"Z:I:1:flag:L:1:pos:R:3:radius:R:1:color:R:3\"\n\
+                8 T 1 2 3 0.25 1 0 0.2\n\
                 2\nProperties=species:S:1:force:R:3:pos:R:3\nH 9 9 9 4 5 6\nH 9 9 9 4 5 7\n";
     let mut source = open("a.xyz", text);
     let first = particles(&mut source, 0);

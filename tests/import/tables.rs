@@ -97,6 +97,7 @@ fn layouts_do_not_matter() {
         beads("Position X,Position Y,Position Z,r,red,green,blue\n", "X,Y,Z,S,C"),
         beads("x,y,z,r,R,G,B\n", "X,Y,Z,S,F"),
         beads("x,y,z,r,g,b,radius\n", "X,Y,Z,C,S"),
+        beads("id,x,y,z,radius,color\n", "#123,9,9,9,9,H\nI,X,Y,Z,S,H"),
         beads("color,z,y,x,radius\n", "H,Z,Y,X,S"),
         beads("note,x,y,z,radius,color\n", "\"a, \"\"b\"\"\nc\",X,Y,Z,S,H"),
         beads("x,y,z,radius,color,pipe\n", "X,Y,Z,S,H,5\" wide"),
@@ -163,6 +164,7 @@ fn a_bad_row_is_never_dropped() {
         assert_refused("a.csv", format!("x,y,z,r\n{row}\n1,2,3,1\n"), 2, cause);
         assert_refused("a.csv", format!("x,y,z,r\n1,2,3,1\n\n{row}"), 4, cause);
     }
+    assert_refused("a.csv", "color,x,y,z\n#ff00zz,1,2,3\n", 2, "`#ff00zz`");
     assert_refused("a.csv", "1,2,three\n4,5,6\n7,8,9\n", 1, "`three`");
     assert_refused("a.csv", "1,2,3\nx,y,z\n4,5,6\n", 2, "`x`");
 }

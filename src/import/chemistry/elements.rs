@@ -3,13 +3,14 @@
 /// Symbol, van der Waals radius in ångström and sRGB colour, by atomic number, with deuterium last.
 ///
 /// The radii are Bondi's, with Mantina's for the rest of the main group and 2 where neither has one. The colours are
-/// the CPK convention as Jmol extends it.
+/// the CPK convention as Jmol extends it, softened for H, C, N, O, P and S: pure colours drown the shading of a
+/// large molecule.
 #[rustfmt::skip]
 const TABLE: [(&str, f32, u32); 119] = [
-    ("H", 1.20, 0xffffff),  ("He", 1.40, 0xd9ffff), ("Li", 1.82, 0xcc80ff), ("Be", 1.53, 0xc2ff00),
-    ("B", 1.92, 0xffb5b5),  ("C", 1.70, 0x909090),  ("N", 1.55, 0x3050f8),  ("O", 1.52, 0xff0d0d),
+    ("H", 1.20, 0xf2f2f2),  ("He", 1.40, 0xd9ffff), ("Li", 1.82, 0xcc80ff), ("Be", 1.53, 0xc2ff00),
+    ("B", 1.92, 0xffb5b5),  ("C", 1.70, 0xb0b0b0),  ("N", 1.55, 0x5578f0),  ("O", 1.52, 0xf05048),
     ("F", 1.47, 0x90e050),  ("Ne", 1.54, 0xb3e3f5), ("Na", 2.27, 0xab5cf2), ("Mg", 1.73, 0x8aff00),
-    ("Al", 1.84, 0xbfa6a6), ("Si", 2.10, 0xf0c8a0), ("P", 1.80, 0xff8000),  ("S", 1.80, 0xffff30),
+    ("Al", 1.84, 0xbfa6a6), ("Si", 2.10, 0xf0c8a0), ("P", 1.80, 0xff9828),  ("S", 1.80, 0xf5dc40),
     ("Cl", 1.75, 0x1ff01f), ("Ar", 1.88, 0x80d1e3), ("K", 2.75, 0x8f40d4),  ("Ca", 2.31, 0x3dff00),
     ("Sc", 2.00, 0xe6e6e6), ("Ti", 2.00, 0xbfc2c7), ("V", 2.00, 0xa6a6ab),  ("Cr", 2.00, 0x8a99c7),
     ("Mn", 2.00, 0x9c7ac7), ("Fe", 2.00, 0xe06633), ("Co", 2.00, 0xf090a0), ("Ni", 1.63, 0x50d050),

@@ -64,7 +64,7 @@ fn is_standard(residue: &[u8]) -> bool {
         | b"MET" | b"PHE" | b"PRO" | b"SER" | b"THR" | b"TRP" | b"TYR" | b"VAL" | b"MSE" | b"SEC" | b"HID" | b"HIE"
         | b"HIP" | b"HSD" | b"HSE" | b"HSP" | b"CYX" | b"CYM" | b"ASH" | b"GLH" | b"LYN" | b"ACE" | b"NME"
     );
-    let is_base = |base: &[u8]| matches!(base, [b'A' | b'C' | b'G' | b'T' | b'U'] | [b'A' | b'C' | b'G' | b'T' | b'U', b'3' | b'5']);
+    let is_base = |base: &[u8]| matches!(base, [letter] | [letter, b'3' | b'5'] if b"ACGTU".contains(letter));
     is_amino_acid(residue) || is_water(residue) || is_base(residue) || match residue {
         [b'N' | b'C', rest @ ..] => is_amino_acid(rest),
         [b'D' | b'R', rest @ ..] => is_base(rest),

@@ -74,7 +74,7 @@ impl Header {
         self.assign_by_name(columns)
     }
 
-    /// Follows one `role=column`. The role `_` keeps a column from being used.
+    /// Follows one `role=column`.
     fn assign_by_hand(&mut self, entry: &str) -> Result<(), LoadError> {
         let refuse =
             |fault: &str| LoadError::new(format!("{} in the list of columns {fault}", quote(entry.as_bytes())));
@@ -104,11 +104,8 @@ impl Header {
             let twin = candidates.iter().find(|other| (other.0, other.1) == (role, rank) && other.2 != column);
             if let Some((_, _, twin)) = twin.filter(|_| !matches!(role, Role::Label(_))) {
                 let cause = format!("columns {} and {} could both be {}", column + 1, twin + 1, role.name());
-                return Err(LoadError::new(cause).advise(format!(
-                    "choose, as in --columns {}={}",
-                    role.name(),
-                    twin + 1
-                )));
+                let advice = format!("choose, as in --columns {}={}", role.name(), twin + 1);
+                return Err(LoadError::new(cause).advise(advice));
             }
             self.assigned.push((role, column));
         }

@@ -19,6 +19,7 @@ pub(in crate::import) struct Layout {
     names: Vec<String>,
     /// The fewest fields that a row may have.
     least_width: usize,
+    leads_with_color: bool,
     center: [Option<Lengths>; 3],
     radius: Option<Lengths>,
     color: Option<usize>,
@@ -53,14 +54,16 @@ impl Layout {
         let mut values = shown_columns(&header.names, options);
         let categories = if values.len() == 1 { values.pop_if(|column| is_word(column)) } else { None };
         let used = header.assigned.iter().map(|&(_, column)| column).chain(values.iter().copied()).chain(categories);
-        // Colours that are to be replaced need not be readable.
         let is_shown =
             |column| categories == Some(column) && first_row.get(column).and_then(|f| hex_color(f)).is_some();
+        // Colours that are to be replaced need not be readable.
         let color_column = |role| header.column(role).filter(|&column| options.color_by.is_none() || is_shown(column));
         let [red, green, blue] = [0, 1, 2].map(|channel| color_column(Role::Channel(channel)));
         Ok(Self {
             syntax,
             least_width: if syntax.is_ragged { used.max().map_or(0, |last| last + 1) } else { header.names.len() },
+            leads_with_color: header.column(Role::Color) == Some(0)
+                || first_row.first().is_some_and(|first| first.len() >= 7 && first.starts_with(b"#")),
             center: [0, 1, 2].map(|axis| lengths(Role::Axis(axis), 1.0)),
             radius: lengths(Role::Radius, 1.0).or_else(|| lengths(Role::Diameter, 0.5)),
             color: color_column(Role::Color),
@@ -86,19 +89,14 @@ impl Layout {
         &self.names
     }
 
-    /// Whether a line that starts with `#` is a row all the same: one that leads with a colour, a name or `#N/A`.
+    /// Whether a line that starts with `#` is a row all the same: one that leads with a colour, or with `#N/A`.
     pub(super) fn is_row_despite_hash(&self, line: &[u8]) -> bool {
         let fields = self.syntax.fields(line);
-        let is_number = |field: &[u8]| self.syntax.decimal_mark.parse(field).is_some();
         let [first, others @ ..] = &fields[..] else { return false };
-        let leads_with_length = self.center.iter().chain([&self.radius]).flatten().any(|&(column, _)| column == 0);
-        let is_commented_out = first.len() == 1 || first[1] == b' ' || leads_with_length && is_number(&first[1..]);
-        let is_numbered = is_number(&first[1..]) && hex_color(first).is_none();
         let is_cell_error = first.ends_with(b"!") || matches!(*first, b"#N/A" | b"#NAME?");
-        fields.len() >= self.least_width
-            && !is_commented_out
-            && !is_numbered
-            && (is_cell_error || others.iter().filter(|field| is_number(field)).count() >= 2)
+        let has_numbers = others.iter().any(|field| self.syntax.decimal_mark.parse(field).is_some());
+        let is_color = self.leads_with_color && (hex_color(first).is_some() || first.len() == 7 && has_numbers);
+        is_color || is_cell_error && fields.len() == self.names.len()
     }
 
     pub(super) fn push(&self, fields: &[&[u8]], frame: &mut Frame) -> Result<(), LoadError> {

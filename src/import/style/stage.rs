@@ -2,10 +2,13 @@
 
 use crate::scene::{Color, LightSource, Material, Scene, Shading};
 
-const BACKGROUND: Color = Color::new(0.9, 0.91, 0.93);
+/// Light enough for a slide and to light `path` shading, and dark enough to show white hydrogens.
+const BACKGROUND: Color = Color::new(0.74, 0.78, 0.84);
+/// Stronger than in an open scene, because particles shut most of it out, and that is what shows their shape.
+const AMBIENT: Color = Color::new(0.54, 0.56, 0.6);
 /// A slight highlight shows roundness where the light is flat. The colour is for particles with none of their own.
 pub(super) const MATERIAL: Material =
-    Material { specular: 0.25, shininess: 48.0, ..Material::matte(Color::new(0.28, 0.48, 0.72)) };
+    Material { specular: 0.35, shininess: 48.0, ..Material::matte(Color::new(0.2, 0.42, 0.72)) };
 
 /// What stays the same in every frame of a trajectory, so that nothing flickers as it plays.
 #[derive(Clone, Copy)]
@@ -21,7 +24,7 @@ impl Stage {
         let centers = || first.particles.iter().flat_map(|group| &group.centers);
         let is_flat = centers().nth(1).is_some() && centers().all(|center| center.z == 0.0);
         // Far enough to darken clefts, and near enough to leave light for one who flies inside.
-        let reach = (extent.radius / 6.0).clamp(4.0 * extent.detail, 16.0 * extent.detail);
+        let reach = (extent.radius / 4.0).clamp(4.0 * extent.detail, 20.0 * extent.detail);
         let ao_distance = if first.sphere_count() == 0 { f64::INFINITY } else { reach };
         Self { ao_distance, has_z_up: is_granular && !is_flat }
     }
@@ -32,6 +35,7 @@ impl Stage {
             Scene { particles: bare.particles, shading: Shading::Ao, has_z_up: self.has_z_up, ..Scene::lit() };
         scene.environment.horizon = BACKGROUND;
         scene.environment.zenith = BACKGROUND;
+        scene.environment.ambient = AMBIENT;
         scene.environment.ao_distance = self.ao_distance;
         let mut lights = std::mem::take(&mut scene.lights);
         for light in lights.iter_mut().filter(|light| !light.follows_camera) {
