@@ -27,6 +27,8 @@ impl Space {
             if (view.target - origin).norm() > 100.0 * distance {
                 (origin, detail) = (view.target, detail.min(distance));
             }
+            // What is far too small to see must not push what is seen out of range.
+            detail = detail.max(1e-6 * distance);
         }
         Self { origin, scale: (-detail.log2().round()).exp2() }
     }

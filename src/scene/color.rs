@@ -38,8 +38,4 @@ impl Color {
             (encoded * 255.0).round() as u8
         })
     }
-
-    pub(crate) fn scaled(self, factor: f32) -> Self {
-        Self(self.0.map(|channel| channel * factor))
-    }
 }

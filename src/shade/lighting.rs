@@ -9,7 +9,7 @@ use super::sampler::Dice;
 use super::{Bundle, Lamp, Purpose, Shader, Stage};
 use crate::scene::Shading;
 use crate::trace::lanes::*;
-use crate::trace::{Among, Segments, Surfaces};
+use crate::trace::{Among, Hits, Segments, Surfaces};
 
 /// Light summed over the lamps, before the material has its say.
 #[derive(Zeroable)]
@@ -57,8 +57,8 @@ pub(super) struct Probes {
 }
 
 impl Probes {
-    pub fn leaving<'a>(&'a self, surfaces: &'a Surfaces) -> Segments<'a> {
-        Segments { origin: &surfaces.point, direction: &self.direction, length: &self.length }
+    pub fn leaving<'a>(&'a self, hits: &'a Hits, surfaces: &'a Surfaces) -> Segments<'a> {
+        Segments { origin: &surfaces.point, direction: &self.direction, length: &self.length, start: &hits.shape }
     }
 }
 
@@ -75,7 +75,8 @@ impl Shader {
             let mut lit = self.aim_at_lamp(simd, lamp, bundle, dice);
             let mut tinted = Selection::NONE;
             if lamp.shadows && !lit.is_empty() {
-                let (segments, grid) = (self.probes.leaving(&self.surfaces), lamp.grid.filter(|_| !is_soft));
+                let (segments, grid) =
+                    (self.probes.leaving(&self.hits, &self.surfaces), lamp.grid.filter(|_| !is_soft));
                 self.tracer.remove_blocked(simd, stage.geometry, Among::Opaque, segments, grid, &mut lit);
                 if stage.materials.has.glass {
                     tinted = self.glass_shadows.find(simd, &mut self.tracer, stage, segments, &lit);
@@ -153,7 +154,7 @@ impl Shader {
             simd,
             stage.geometry,
             Among::All,
-            self.probes.leaving(&self.surfaces),
+            self.probes.leaving(&self.hits, &self.surfaces),
             None,
             &mut open,
         );

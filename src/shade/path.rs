@@ -124,7 +124,14 @@ impl Shader {
             probes.density.set(packet, density);
         }
 
-        self.tracer.remove_blocked(simd, stage.geometry, Among::All, probes.leaving(surfaces), None, &mut lit);
+        self.tracer.remove_blocked(
+            simd,
+            stage.geometry,
+            Among::All,
+            probes.leaving(&self.hits, surfaces),
+            None,
+            &mut lit,
+        );
         for packet in lit.packets(simd) {
             let (toward, normal) = (probes.direction.get(simd, packet), surfaces.normal.get(simd, packet));
             let (paint, density) = (stage.materials.at(simd, surfaces, packet), probes.density.get(simd, packet));

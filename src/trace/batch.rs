@@ -24,6 +24,8 @@ pub(crate) struct Segments<'a> {
     /// Unit vectors.
     pub direction: &'a Column3,
     pub length: &'a Column,
+    /// The shape that each starts on, numbered as in [`Hits::shape`]. It is only a hint.
+    pub start: &'a Column<u32>,
 }
 
 /// The nearest thing found so far along each ray.

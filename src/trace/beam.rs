@@ -101,7 +101,7 @@ impl Beam {
         if let Some(forward) = self.forward {
             let (w, reach) = (offset.dot(Vec3::splat(simd, forward)), extents.reach_along(forward));
             scales = [1.0 / (w + reach), 1.0 / (w - reach).max(1e-18)];
-            in_front &= (w + reach).simd_gt(0.0);
+            in_front = (w + reach).simd_gt(0.0);
         }
         let near = depth - thickness - rounding;
         // From one eye, rounding is the same share of a packet at any depth, and the inset allows for it.

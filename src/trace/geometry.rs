@@ -143,8 +143,8 @@ impl Tracer {
     ) {
         self.ray_count += clear.count() as u64;
         geometry.remove_behind_sheets(simd, among, segments, clear);
-        for (index, Group { tree, .. }) in
-            geometry.groups.iter().enumerate().filter(|(_, group)| among.includes(group.is_clear))
+        for (first, Group { tree, .. }) in
+            geometry.numbered_groups().filter(|(_, group)| among.includes(group.is_clear))
         {
             if clear.is_empty() {
                 return;
@@ -154,11 +154,11 @@ impl Tracer {
                 continue;
             }
             let doubtful = match grid {
-                Some(grid) if index == 0 => grid.remove_blocked(simd, segments, clear, &mut self.errands),
+                Some(grid) if first == 0 => grid.remove_blocked(simd, segments, clear, &mut self.errands),
                 _ => *clear,
             };
             if !doubtful.is_empty() {
-                self.walker.remove_blocked(simd, tree, segments, doubtful, clear);
+                self.walker.remove_blocked(simd, tree, first, segments, &doubtful, clear);
             }
         }
     }

@@ -15,6 +15,7 @@ mod beam;
 mod geometry;
 pub(crate) mod lanes;
 mod light_grid;
+mod rota;
 mod sheet;
 mod surface;
 mod sweep;

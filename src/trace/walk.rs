@@ -2,267 +2,310 @@
 //!
 //! One walk is a chain of dependent loads and unpredictable branches, so the processor would mostly wait. Here many
 //! walks take turns. All that stand at a node take a step, then all that stand at a leaf, and a step files its walk
-//! for the next round without a branch. The steps of a round are independent, so they overlap.
+//! for the next round without a branch. The steps of a round are short and independent, so they overlap.
 
 use std::hint::select_unpredictable;
+use std::mem::take;
 
 use bytemuck::Zeroable;
 
-use super::balls::{Balls, Chord};
+use super::balls::{Balls, Block, Chord};
 use super::lanes::*;
-use super::tree::{Child, LEAF, Tree};
+use super::rota::{Counts, DONE, Rota, WALKS};
+use super::tree::{Child, LEAF, Node, Tree};
 use super::{Hits, Rays, Segments};
 
-/// How many walks are under way at once: enough to hide the waits, and few enough that their stacks stay cached.
-const WALKS: usize = 64;
-/// Lies at the bottom of each stack.
-const DONE: Child = Child::MAX;
-/// Makes up for rounding in the distances to a box's sides.
-const SLACK: f32 = 1.0 + 4.0 * f32::EPSILON;
-
-/// The next child to visit in the low half, then ten bits of ray, then the top of the ray's stack.
-#[derive(Clone, Copy, Zeroable)]
-struct Walk(u64);
-
-impl Walk {
-    #[inline(always)]
-    fn new(child: Child, ray: usize, top: usize) -> Self {
-        Self(u64::from(child) | (ray as u64) << 32 | (top as u64) << 42)
-    }
-
-    #[inline(always)]
-    fn parts(self) -> (Child, usize, usize) {
-        (self.0 as Child, (self.0 >> 32) as usize % BATCH, (self.0 >> 42) as usize)
-    }
-}
-
-/// Walks sorted by what they do next.
-#[derive(Zeroable)]
-struct Rota {
-    at_node: [Walk; 2 * WALKS],
-    at_leaf: [Walk; 2 * WALKS],
-    finished: [Walk; 2 * WALKS],
-}
-
-/// How many walks are in each list of the [`Rota`]. Kept apart from it so as to stay in registers.
-#[derive(Clone, Copy)]
-struct Counts {
-    at_node: usize,
-    at_leaf: usize,
-    finished: usize,
-}
-
-impl Rota {
-    /// Writes the walk to the end of every list, and lengthens only the right one.
-    #[inline(always)]
-    fn file(&mut self, counts: &mut Counts, child: Child, ray: usize, top: usize) {
-        let walk = Walk::new(child, ray, top);
-        self.at_node[counts.at_node % (2 * WALKS)] = walk;
-        self.at_leaf[counts.at_leaf % (2 * WALKS)] = walk;
-        self.finished[counts.finished % (2 * WALKS)] = walk;
-        counts.at_node += usize::from(child < LEAF);
-        counts.at_leaf += usize::from(child.cast_signed() < DONE.cast_signed());
-        counts.finished += usize::from(child == DONE);
-    }
-}
+/// Makes up for rounding in the distances to a box's sides, and for the lane numbers in their last bits.
+const SLACK: f32 = 1.0 + 24.0 * f32::EPSILON;
+/// The sorting key of a box that is missed.
+const MISSED: u32 = u32::MAX;
 
 #[derive(Zeroable)]
-struct PerRay {
+struct Notes {
     /// 1 / direction, and −origin / direction: a box's side is then one multiply-add away.
     inverse: Column3,
     shift: Column3,
     /// Where the ray's stack starts.
     bottom: Column<u32>,
+    /// The leaf that the ray starts in and its parent, which it visits first and so need not visit again.
+    home: [Column<u32>; 2],
+    /// For each walk at a node, how far off each child is, with the child's lane in the last four bits.
+    keys: [Lanes<u32>; WALKS],
+    nearest_keys: [u32; WALKS],
 }
 
 /// Working memory for walks.
 pub(super) struct Walker {
     rota: Box<Rota>,
-    rays: Box<PerRay>,
+    notes: Box<Notes>,
     /// The stacks, end to end: children still to visit, and how far along the ray each begins.
     waiting: Vec<Child>,
     entries: Vec<f32>,
 }
 
-/// What a walk is after.
-trait Goal {
-    /// Whether a hit lets the walk skip what lies behind it, and go on with the rest.
-    const WANTS_NEAREST: bool;
-
-    /// How far along a ray anything still matters.
-    fn reach(&self, ray: usize) -> f32;
-
-    /// Tries a ray against a leaf, and says whether that settles it.
-    fn try_leaf<S: Simd>(&mut self, ray: usize, leaf: u32, chord: Chord<S>) -> bool;
-}
-
-struct Nearest<'a> {
-    hits: &'a mut Hits,
-    first_number: u32,
-}
-
-impl Goal for Nearest<'_> {
-    const WANTS_NEAREST: bool = true;
-
-    #[inline(always)]
-    fn reach(&self, ray: usize) -> f32 {
-        self.hits.distance[ray]
-    }
-
-    #[inline(always)]
-    fn try_leaf<S: Simd>(&mut self, ray: usize, leaf: u32, chord: Chord<S>) -> bool {
-        let reach = splat(chord.middle.simd, self.reach(ray));
-        let (distances, found) = chord.first_hit(reach);
-        let distances = found.select(distances, reach);
-        // Positive numbers sort as their bits do, and whole numbers compare faster.
-        let nearest = distances.to_bits().reduce_min();
-        let lane = bits(distances.to_bits().simd_eq(nearest)).trailing_zeros();
-        let number = self.first_number + leaf * LANES as u32 + lane;
-        self.hits.distance[ray] = f32::from_bits(nearest);
-        self.hits.shape[ray] = select_unpredictable(found.any_true(), number, self.hits.shape[ray]);
-        false
-    }
-}
-
-struct Any<'a> {
-    length: &'a Column,
-    clear: &'a mut Selection,
-}
-
-impl Goal for Any<'_> {
-    const WANTS_NEAREST: bool = false;
-
-    #[inline(always)]
-    fn reach(&self, ray: usize) -> f32 {
-        self.length[ray]
-    }
-
-    #[inline(always)]
-    fn try_leaf<S: Simd>(&mut self, ray: usize, _leaf: u32, chord: Chord<S>) -> bool {
-        let is_blocked = chord.is_crossed(splat(chord.middle.simd, self.reach(ray))).any_true();
-        self.clear.remove_if(ray, is_blocked);
-        is_blocked
-    }
+/// The walks of one batch through one tree.
+struct Walks<'a, S> {
+    simd: S,
+    nodes: &'a [Node],
+    leaves: &'a [Block],
+    origins: &'a Column3,
+    directions: &'a Column3,
+    rota: &'a mut Rota,
+    counts: Counts,
+    notes: &'a mut Notes,
+    waiting: &'a mut [Child],
+    entries: &'a mut [f32],
+    /// The bottoms of the stacks that no walk has had yet.
+    unused_stacks: std::iter::StepBy<std::ops::Range<usize>>,
 }
 
 impl Walker {
     pub fn new() -> Self {
-        Self { rota: zeroed(), rays: zeroed(), waiting: Vec::new(), entries: Vec::new() }
+        Self { rota: zeroed(), notes: zeroed(), waiting: Vec::new(), entries: Vec::new() }
     }
 
     /// Improves `hits` with the spheres of `tree`, which are numbered from `first_number`.
+    #[simd]
     pub fn find_nearest<S: Simd>(&mut self, simd: S, tree: &Tree, first_number: u32, rays: &Rays, hits: &mut Hits) {
-        self.run(simd, tree, [&rays.origin, &rays.direction], rays.live, Nearest { hits, first_number });
+        let mut walks = self.begin(simd, tree, &rays.origin, &rays.direction);
+        let mut packets = rays.live.packets(simd);
+        loop {
+            while walks.has_room()
+                && let Some(packet) = packets.next()
+            {
+                walks.prepare(packet);
+                for ray in set_bits(rays.live[packet]).map(|lane| packet * LANES + lane) {
+                    let bottom = walks.take_stack(ray);
+                    walks.entries[bottom] = 0.0;
+                    walks.rota.file(&mut walks.counts, tree.root(), ray, bottom + 1);
+                }
+            }
+            if walks.counts.at_node + walks.counts.at_leaf == 0 {
+                return;
+            }
+            walks.enter_nearest_children(&hits.distance);
+            let crossed = walks.try_leaves(&hits.distance);
+            walks.record_hits(crossed, first_number, hits);
+        }
     }
 
     /// Takes out of `clear` those of the `doubtful` segments that cross a sphere of `tree`.
+    ///
+    /// What blocks a ray is most often next to where it starts, so each walk begins there.
+    #[simd]
     pub fn remove_blocked<S: Simd>(
         &mut self,
         simd: S,
         tree: &Tree,
+        first_number: u32,
         segments: Segments<'_>,
-        doubtful: Selection,
+        doubtful: &Selection,
         clear: &mut Selection,
     ) {
-        self.run(simd, tree, [segments.origin, segments.direction], doubtful, Any { length: segments.length, clear });
-    }
-
-    /// Makes room for stacks of `size`, and gives the distance from one to the next.
-    fn lay_out_stacks(&mut self, size: usize) -> usize {
-        // A vector's room on either side, and an odd number of cache lines so that stacks do not evict each other.
-        let stride = ((size.div_ceil(LANES) + 2) | 1) * LANES;
-        if self.waiting.len() < WALKS * stride + LANES {
-            self.waiting.resize(WALKS * stride + LANES, DONE);
-            self.entries.resize(WALKS * stride + LANES, 0.0);
-        }
-        stride
-    }
-
-    #[simd]
-    fn run<S: Simd, G: Goal>(&mut self, simd: S, tree: &Tree, rays: [&Column3; 2], live: Selection, mut goal: G) {
-        let [origins, directions] = rays;
-        let stride = self.lay_out_stacks(tree.stack_size);
-        let (rota, per_ray) = (&mut *self.rota, &mut *self.rays);
-        let (waiting, entries) = (&mut self.waiting[..], &mut self.entries[..]);
-        let (nodes, leaves) = (&tree.nodes[..], &tree.leaves[..]);
-        let mut counts = Counts { at_node: 0, at_leaf: 0, finished: 0 };
-        let mut unused_stacks = 0..WALKS;
-        let mut packets = live.packets(simd);
+        let mut walks = self.begin(simd, tree, segments.origin, segments.direction);
+        let mut packets = doubtful.packets(simd);
         loop {
-            while counts.finished + unused_stacks.len() >= LANES
+            while walks.has_room()
                 && let Some(packet) = packets.next()
             {
-                let inverse = inverse_of(directions.get(simd, packet));
-                per_ray.inverse.set(packet, inverse);
-                per_ray.shift.set(packet, -origins.get(simd, packet) * inverse);
-                for lane in set_bits(live[packet]) {
-                    let bottom = if counts.finished > 0 {
-                        counts.finished -= 1;
-                        per_ray.bottom[rota.finished[counts.finished].parts().1] as usize
-                    } else {
-                        unused_stacks.start += 1;
-                        (unused_stacks.start - 1) * stride + LANES
-                    };
-                    let ray = packet * LANES + lane;
-                    per_ray.bottom[ray] = bottom as u32;
-                    waiting[bottom] = DONE;
-                    if G::WANTS_NEAREST {
-                        entries[bottom] = 0.0;
-                    }
-                    rota.at_node[counts.at_node] = Walk::new(tree.root(), ray, bottom + 1);
-                    counts.at_node += 1;
+                walks.prepare(packet);
+                for ray in set_bits(doubtful[packet]).map(|lane| packet * LANES + lane) {
+                    walks.start_at_home(tree, ray, segments.start[ray].wrapping_sub(first_number) as usize / LANES);
                 }
             }
-            if counts.at_node + counts.at_leaf == 0 {
+            if walks.counts.at_node + walks.counts.at_leaf == 0 {
                 return;
             }
-
-            for turn in 0..std::mem::take(&mut counts.at_node) {
-                let (child, ray, top) = rota.at_node[turn % (2 * WALKS)].parts();
-                let node = &nodes[child as usize];
-                let inverse = per_ray.inverse.spread(simd, ray);
-                let middle = Vec3::load(simd, &node.center).mul_add(inverse, per_ray.shift.spread(simd, ray));
-                let half = Vec3::load(simd, &node.half);
-                let entry = half.mul_add(-inverse.abs(), middle).largest_part().max(0.0);
-                let exits = half.mul_add(inverse.abs(), middle);
-                let met = entry.simd_le(exits.x.min(exits.y).min(exits.z.min(goal.reach(ray))) * SLACK);
-
-                // The nearest child is next, and the others wait.
-                let nearest = entry.or_else(met, f32::INFINITY).least_lane();
-                let met = bits(met);
-                let others = mask(simd, met & !(1 << nearest));
-                let stack = &mut waiting[top - 1..top + LANES];
-                let next = select_unpredictable(met != 0, node.children.0[nearest], stack[0]);
-                node.children.load(simd).compress(others).store_slice(&mut stack[1..]);
-                if G::WANTS_NEAREST {
-                    entry.compress(others).store_slice(&mut entries[top..top + LANES]);
-                }
-                rota.file(&mut counts, next, ray, top + met.count_ones() as usize - 1);
+            let crossed = walks.try_leaves(segments.length);
+            for turn in 0..crossed {
+                let walk = walks.rota.crossed[turn % WALKS];
+                clear.remove_if(walk.parts().1, true);
+                walks.rota.finish(&mut walks.counts, walk);
             }
+            walks.enter_any_children(segments.length);
+        }
+    }
 
-            for turn in 0..std::mem::take(&mut counts.at_leaf) {
-                let (child, ray, mut top) = rota.at_leaf[turn % (2 * WALKS)].parts();
-                let balls = Balls::load(simd, &leaves[(child - LEAF) as usize]);
-                let chord = balls.chord(origins.spread(simd, ray), directions.spread(simd, ray));
-                let is_settled = goal.try_leaf(ray, child - LEAF, chord);
-                if G::WANTS_NEAREST {
-                    // Drop the waiting children that now lie behind the hit, down to the first that does not.
-                    let matter = Float::from_slice(simd, &entries[top - LANES..top]).simd_le(goal.reach(ray) * SLACK);
-                    top -= (bits(matter) | 1).leading_zeros() as usize;
-                }
-                rota.file(&mut counts, select_unpredictable(is_settled, DONE, waiting[top - 1]), ray, top - 1);
-            }
+    #[inline(always)]
+    fn begin<'a, S>(
+        &'a mut self,
+        simd: S,
+        tree: &'a Tree,
+        origins: &'a Column3,
+        directions: &'a Column3,
+    ) -> Walks<'a, S> {
+        // A vector's room on either side, and an odd number of cache lines so that stacks do not evict each other.
+        let stride = (((tree.stack_size + 2).div_ceil(LANES) + 2) | 1) * LANES;
+        let size = WALKS * stride + LANES;
+        if self.waiting.len() < size {
+            self.waiting.resize(size, DONE);
+            self.entries.resize(size, 0.0);
+        }
+        Walks {
+            simd,
+            nodes: &tree.nodes,
+            leaves: &tree.leaves,
+            origins,
+            directions,
+            rota: &mut self.rota,
+            counts: Counts::default(),
+            notes: &mut self.notes,
+            waiting: &mut self.waiting[..size],
+            entries: &mut self.entries[..size],
+            unused_stacks: (LANES..size).step_by(stride),
         }
     }
 }
 
-/// 1 / `direction`, kept finite: a ray along an axis would otherwise give 0 · ∞.
-#[inline(always)]
-fn inverse_of<S: Simd>(direction: Vec3<S>) -> Vec3<S> {
-    let size = direction.abs().max(Vec3::splat(direction.x.simd, [1e-19; 3]));
-    Vec3::new(
-        (1.0 / size.x).copysign(direction.x),
-        (1.0 / size.y).copysign(direction.y),
-        (1.0 / size.z).copysign(direction.z),
-    )
+impl<S: Simd> Walks<'_, S> {
+    /// Whether another packet can start.
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        self.counts.at_node + self.counts.at_leaf + LANES <= WALKS
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, packet: usize) {
+        // The inverse is kept finite: a ray along an axis would otherwise give 0 · ∞.
+        let direction = self.directions.get(self.simd, packet);
+        let size = direction.abs().max(Vec3::splat(self.simd, [1e-19; 3]));
+        let Vec3 { x, y, z } = direction;
+        let inverse = Vec3::new((1.0 / size.x).copysign(x), (1.0 / size.y).copysign(y), (1.0 / size.z).copysign(z));
+        self.notes.inverse.set(packet, inverse);
+        self.notes.shift.set(packet, -self.origins.get(self.simd, packet) * inverse);
+    }
+
+    /// Gives a ray an empty stack, that of a finished walk if there is one.
+    #[inline(always)]
+    fn take_stack(&mut self, ray: usize) -> usize {
+        let bottom = match self.rota.take_finished(&mut self.counts) {
+            Some(walk) => self.notes.bottom[walk.parts().1] as usize,
+            None => self.unused_stacks.next().expect("there is a stack for every walk under way"),
+        };
+        self.notes.bottom[ray] = bottom as u32;
+        self.waiting[bottom] = DONE;
+        bottom
+    }
+
+    /// Sends a ray to `leaf`, then to its parent, then to the root. If the tree has no such leaf, just to the root.
+    #[inline(always)]
+    fn start_at_home(&mut self, tree: &Tree, ray: usize, leaf: usize) {
+        let bottom = self.take_stack(ray);
+        let (mut first, mut parent, mut top) = (tree.root(), tree.root(), bottom + 1);
+        if let Some(&node) = tree.parents.get(leaf) {
+            self.waiting[top..top + 2].copy_from_slice(&[tree.root(), node]);
+            (first, parent, top) = (LEAF + leaf as Child, node, top + 1 + usize::from(node != tree.root()));
+        }
+        (self.notes.home[0][ray], self.notes.home[1][ray]) = (first, parent);
+        self.rota.file(&mut self.counts, first, ray, top);
+    }
+
+    /// Where a ray enters each of a node's boxes, and whether it does so within `reach`.
+    #[inline(always)]
+    fn meet_boxes(&self, node: &Node, ray: usize, reach: f32) -> (Float<S>, Mask<S>) {
+        let inverse = self.notes.inverse.spread(self.simd, ray);
+        let middle = Vec3::load(self.simd, &node.center).mul_add(inverse, self.notes.shift.spread(self.simd, ray));
+        let half = Vec3::load(self.simd, &node.half);
+        let (entries, exits) = (half.mul_add(-inverse.abs(), middle), half.mul_add(inverse.abs(), middle));
+        let entry = entries.x.max(entries.y).max(entries.z.max(0.0));
+        (entry, entry.simd_le(exits.x.min(exits.y).min(exits.z.min(reach)) * SLACK))
+    }
+
+    /// A step at a node for walks that want any hit: all children that are met go on the stack.
+    #[inline(always)]
+    fn enter_any_children(&mut self, reach: &Column) {
+        for turn in 0..take(&mut self.counts.at_node) {
+            let (child, ray, top) = self.rota.at_node[turn % WALKS].parts();
+            let node = &self.nodes[child as usize];
+            let children = node.children.load(self.simd);
+            let is_new = children.simd_ne(self.notes.home[0][ray]) & children.simd_ne(self.notes.home[1][ray]);
+            let met = self.meet_boxes(node, ray, reach[ray]).1 & is_new;
+            let stack = &mut self.waiting[top - 1..top + LANES];
+            let last = node.children.0[(bits(met) | 1).ilog2() as usize];
+            let next = select_unpredictable(bits(met) != 0, last, stack[0]);
+            children.compress(met).store_slice(&mut stack[1..]);
+            self.rota.file(&mut self.counts, next, ray, top + bits(met).count_ones() as usize - 1);
+        }
+    }
+
+    /// A step at a node for walks that want the nearest hit: the nearest child is next, and the others wait.
+    #[inline(always)]
+    fn enter_nearest_children(&mut self, reach: &Column) {
+        let (simd, count) = (self.simd, take(&mut self.counts.at_node).min(WALKS));
+        for turn in 0..count {
+            let (child, ray, _) = self.rota.at_node[turn].parts();
+            let (entry, met) = self.meet_boxes(&self.nodes[child as usize], ray, reach[ray]);
+            // Numbers that are not negative sort as their bits do.
+            self.notes.keys[turn] =
+                Lanes(*met.select((entry.to_bits() & !15) | lane_numbers(simd), splat(simd, MISSED)));
+        }
+        for turn in 0..count {
+            self.notes.nearest_keys[turn] = self.notes.keys[turn].load(simd).reduce_min();
+        }
+        for turn in 0..count {
+            let (child, ray, top) = self.rota.at_node[turn].parts();
+            let (children, keys, nearest) =
+                (&self.nodes[child as usize].children, self.notes.keys[turn].load(simd), self.notes.nearest_keys[turn]);
+            let others = keys.simd_ne(MISSED) & keys.simd_ne(nearest);
+            let stack = &mut self.waiting[top - 1..top + LANES];
+            let next = select_unpredictable(nearest != MISSED, children.0[nearest as usize % LANES], stack[0]);
+            children.load(simd).compress(others).store_slice(&mut stack[1..]);
+            Float::from_bits(keys).compress(others).store_slice(&mut self.entries[top..top + LANES]);
+            let top = top + bits(others).count_ones() as usize - usize::from(nearest == MISSED);
+            self.rota.file(&mut self.counts, next, ray, top);
+        }
+    }
+
+    #[inline(always)]
+    fn chords(&self, leaf: Child, ray: usize) -> Chord<S> {
+        let balls = Balls::load(self.simd, &self.leaves[(leaf - LEAF) as usize]);
+        balls.chord(self.origins.spread(self.simd, ray), self.directions.spread(self.simd, ray))
+    }
+
+    /// A step at a leaf. Walks that cross a sphere within `reach` go to the rota's `crossed`, and are counted.
+    #[inline(always)]
+    fn try_leaves(&mut self, reach: &Column) -> usize {
+        let count = take(&mut self.counts.at_leaf).min(WALKS);
+        for turn in 0..count {
+            let (leaf, ray, _) = self.rota.at_leaf[turn].parts();
+            self.notes.nearest_keys[turn] =
+                bits(self.chords(leaf, ray).is_crossed(splat(self.simd, reach[ray]))).into();
+        }
+        let mut crossed = 0;
+        for turn in 0..count {
+            let (walk, is_crossed) = (self.rota.at_leaf[turn], self.notes.nearest_keys[turn] != 0);
+            let (_, ray, top) = walk.parts();
+            self.rota.crossed[crossed % WALKS] = walk;
+            crossed += usize::from(is_crossed);
+            self.rota.file_unless(is_crossed, &mut self.counts, self.waiting[top - 1], ray, top - 1);
+        }
+        crossed
+    }
+
+    /// Finds the nearest sphere in the leaf of each walk that has crossed one.
+    #[inline(always)]
+    fn record_hits(&mut self, crossed: usize, first_number: u32, hits: &mut Hits) {
+        for turn in 0..crossed {
+            let (leaf, ray, _) = self.rota.crossed[turn % WALKS].parts();
+            let reach = splat(self.simd, hits.distance[ray]);
+            let (distances, found) = self.chords(leaf, ray).first_hit(reach);
+            self.notes.keys[turn % WALKS] = Lanes(*found.select(distances, reach).to_bits());
+        }
+        for turn in 0..crossed {
+            let (leaf, ray, top) = self.rota.crossed[turn % WALKS].parts();
+            let distances = self.notes.keys[turn % WALKS].load(self.simd);
+            let nearest = distances.reduce_min();
+            // The two tests of a leaf may disagree by a rounding.
+            if nearest < hits.distance[ray].to_bits() {
+                hits.distance[ray] = f32::from_bits(nearest);
+                hits.shape[ray] =
+                    first_number + (leaf - LEAF) * LANES as u32 + bits(distances.simd_eq(nearest)).trailing_zeros();
+            }
+            // Drop the waiting children that now lie behind the hit, down to the first that does not.
+            let matter =
+                Float::from_slice(self.simd, &self.entries[top - LANES..top]).simd_le(f32::from_bits(nearest) * SLACK);
+            let top = top - (bits(matter) | 1).leading_zeros() as usize;
+            self.rota.file(&mut self.counts, self.waiting[top - 1], ray, top - 1);
+        }
+    }
 }

@@ -15,8 +15,7 @@ pub(crate) trait LaneMath<S: Simd>: Sized {
     fn pow(self, exponent: Self) -> Self;
     /// The cosine and sine of an angle that goes once round as x goes from 0 to 1.
     fn around_circle(self) -> (Self, Self);
-    /// The least of lanes that are not negative, and which lane that is. Among near ties, any may win.
-    fn least_lane(self) -> usize;
+
     /// x in the chosen lanes, and `other` in the rest.
     fn or_else(self, chosen: Mask<S>, other: f32) -> Self;
 }
@@ -80,12 +79,6 @@ impl<S: Simd> LaneMath<S> for Float<S> {
         let sin = half * (half * half).polynomial([3.141_590_3, -5.167_406_5, 2.544_008_7, -0.559_457_6]);
         let cos = (half * half).polynomial([1.0, -4.934_793, 4.058_411, -1.331_875_8, 0.219_688_1]);
         (cos.mul_sub(cos, sin * sin), (sin + sin) * cos)
-    }
-
-    #[inline(always)]
-    fn least_lane(self) -> usize {
-        // Such numbers sort as their bits do, so the lane's number can ride in the last four.
-        (((self.to_bits() & !15) | lane_numbers(self.simd)).reduce_min() & 15) as usize
     }
 
     #[inline(always)]

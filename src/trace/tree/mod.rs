@@ -49,6 +49,13 @@ impl Node {
         node
     }
 
+    /// The lane and the index of each child that is a leaf.
+    fn leaves(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let leaves =
+            self.children.0.into_iter().enumerate().filter(|(_, child)| (LEAF..Self::NO_CHILD).contains(child));
+        leaves.map(|(lane, child)| (lane, (child - LEAF) as usize))
+    }
+
     /// The centre and half sizes of one child's box, if anything is in it.
     pub fn child_box(&self, lane: usize) -> Option<(Vector3<f32>, Vector3<f32>)> {
         let part = |rows: &[Lanes; 3]| Vector3::from(rows.each_ref().map(|row| row.0[lane]));
@@ -65,6 +72,8 @@ pub(crate) struct Tree {
     /// For each sphere, the bits that are handed back with a hit.
     pub(super) tags: Arc<Vec<[Lanes; 1]>>,
     sources: Arc<Vec<[u32; LANES]>>,
+    /// For each leaf.
+    pub(super) parents: Arc<Vec<Child>>,
     /// The most children that a depth-first walk ever has waiting.
     pub(super) stack_size: usize,
 }
@@ -101,6 +110,7 @@ impl Tree {
             leaves: self.leaves.par_iter().map(thin_out).collect(),
             tags: self.tags.clone(),
             sources: self.sources.clone(),
+            parents: self.parents.clone(),
             stack_size: self.stack_size,
         };
         tree.fit_boxes();
@@ -121,10 +131,9 @@ impl Tree {
         }
         let around_leaves = |node: &mut Node| {
             let mut whole = Bounds::EMPTY;
-            for (lane, child) in node.children.0.into_iter().enumerate() {
-                let is_leaf = child >= LEAF && child != Node::NO_CHILD;
-                let bounds =
-                    if is_leaf { Bounds::of_block(&self.leaves[(child - LEAF) as usize]) } else { Bounds::EMPTY };
+            (0..LANES).for_each(|lane| set_box(node, lane, Bounds::EMPTY));
+            for (lane, leaf) in node.leaves() {
+                let bounds = Bounds::of_block(&self.leaves[leaf]);
                 set_box(node, lane, bounds);
                 whole = whole.union(bounds);
             }
