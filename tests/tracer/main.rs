@@ -1,0 +1,14 @@
+//! The camera and the tracer, held against closed forms and a brute-force oracle.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod camera;
+mod extremes;
+mod lenses;
+mod oracle;
+mod physics;
+mod pictures;
+mod random_scenes;
+mod refining;
+mod worlds;

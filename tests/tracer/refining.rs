@@ -1,0 +1,137 @@
+//! Previews, and how a picture at rest becomes the finished one.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+
+use freelook::{
+    Color, Light, Material, Plane, Refinement, Renderer, Scene, Shading, Shot, SimdLevel, Size, Sphere, View, World,
+};
+
+use crate::pictures::{channels, frame, material, shot};
+use crate::random_scenes::any_scene;
+
+const SIZE: Size = Size::new(150, 100);
+
+fn heap(shading: Shading) -> Scene {
+    let mut scene = Scene::default();
+    scene.planes.push(Plane::new([0.0; 3], [0.0, 1.0, 0.0], Material::default()));
+    for (x, z) in [(-1.0, 0.0), (1.0, 0.0), (0.0, -1.7)] {
+        scene.spheres.push(Sphere::new([x, 1.0, z], 1.0, material(|ball| ball.color = Color::new(0.8, 0.5, 0.3))));
+    }
+    scene.lights.push(Light::sun([1.0, -1.0, -0.5]));
+    scene.lights[0].intensity = 0.3;
+    (scene.view, scene.shading) = (Some(View::new([0.5, 2.5, 4.0], [0.0, 0.6, 0.0])), shading);
+    scene
+}
+
+fn still(shot: &Shot<'_>, samples: u32) -> Vec<u32> {
+    let mut pixels = vec![0; shot.size.area()];
+    Renderer::default().still(shot, samples, &mut pixels, &|_| ());
+    pixels
+}
+
+/// The mean difference in 8-bit levels of green.
+fn distance(a: &[u32], b: &[u32]) -> f64 {
+    a.iter().zip(b).map(|(&a, &b)| f64::from(channels(a)[1].abs_diff(channels(b)[1]))).sum::<f64>() / a.len() as f64
+}
+
+fn passes(shot: &Shot<'_>, samples: u32) -> Vec<Vec<u32>> {
+    let (mut renderer, mut refinement, mut passes) = (Renderer::default(), Refinement::new(samples), Vec::new());
+    while !refinement.is_done() {
+        let mut pixels = vec![0; shot.size.area()];
+        renderer.refine(shot, &mut refinement, &mut pixels, &AtomicBool::new(false)).unwrap();
+        passes.push(pixels);
+    }
+    assert_eq!(refinement.samples(), samples);
+    passes
+}
+
+#[test]
+fn refining_starts_as_the_preview_and_ends_as_the_still_with_no_jump() {
+    for &shading in Shading::ALL {
+        let scene = heap(shading);
+        let world = World::new(&scene).unwrap();
+        let (shot, mut preview) = (shot(&scene, &world, SIZE), vec![0; SIZE.area()]);
+        Renderer::default().preview(&shot, &mut preview);
+        let passes = passes(&shot, 40);
+        assert!(passes[0] == preview && passes[passes.len() - 1] == still(&shot, 40), "{shading:?}");
+        for pair in passes.windows(2) {
+            assert!(distance(&pair[0], &pair[1]) < 2.5, "{shading:?} jumps by {}", distance(&pair[0], &pair[1]));
+        }
+    }
+}
+
+#[test]
+fn one_sample_is_the_unfiltered_frame() {
+    for &shading in Shading::ALL {
+        let scene = heap(shading);
+        let world = World::new(&scene).unwrap();
+        let shot = shot(&scene, &world, SIZE);
+        let frame = frame(&shot, SimdLevel::best());
+        assert!(still(&shot, 1) == frame && passes(&shot, 1) == [frame], "{shading:?}");
+    }
+}
+
+#[test]
+fn a_preview_is_much_nearer_the_finished_picture_than_a_frame_is() {
+    for shading in [Shading::Ao, Shading::Path] {
+        let scene = heap(shading);
+        let world = World::new(&scene).unwrap();
+        let shot = shot(&scene, &world, Size::new(300, 200));
+        let finished = still(&shot, 128);
+        for simd in SimdLevel::available() {
+            let mut preview = vec![0; shot.size.area()];
+            Renderer::new(simd).preview(&shot, &mut preview);
+            let (filtered, raw) = (distance(&preview, &finished), distance(&frame(&shot, simd), &finished));
+            assert!(filtered < raw / 4.0, "{shading:?}, {}: {filtered} against {raw}", simd.name());
+        }
+    }
+}
+
+#[test]
+fn a_cancelled_pass_says_so() {
+    let scene = heap(Shading::Ao);
+    let world = World::new(&scene).unwrap();
+    let work = Renderer::default().refine(
+        &shot(&scene, &world, SIZE),
+        &mut Refinement::new(8),
+        &mut vec![0; SIZE.area()],
+        &AtomicBool::new(true),
+    );
+    assert_eq!(work, None);
+}
+
+#[test]
+fn progress_reaches_one_and_rays_are_counted() {
+    let mut scene = heap(Shading::Direct);
+    (scene.spheres, scene.view) = (Vec::new(), Some(View::new([0.0, 1.0, 0.0], [0.0; 3])));
+    let (world, most) = (World::new(&scene).unwrap(), Mutex::new(0.0f64));
+    let report = |share| {
+        let mut most = most.lock().unwrap();
+        *most = most.max(share);
+    };
+    let work = Renderer::default().still(&shot(&scene, &world, SIZE), 70, &mut vec![0; SIZE.area()], &report);
+    assert_eq!(most.into_inner().unwrap(), 1.0);
+    // One ray to the floor and one to the sun.
+    assert_eq!(work.rays, 2 * 70 * SIZE.area() as u64);
+}
+
+#[test]
+fn pixels_depend_neither_on_the_threads_nor_on_earlier_pictures() {
+    let mut used = Renderer::default();
+    for (seed, &shading) in (0..).zip(Shading::ALL) {
+        let mut scene = any_scene(seed, 20, 20_000);
+        scene.shading = shading;
+        let draw = |renderer: &mut Renderer, threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let world = World::new(&scene).unwrap();
+                let mut pixels = [vec![0; SIZE.area()], vec![0; SIZE.area()]];
+                renderer.preview(&shot(&scene, &world, SIZE), &mut pixels[0]);
+                renderer.still(&shot(&scene, &world, SIZE), 3, &mut pixels[1], &|_| ());
+                pixels
+            })
+        };
+        let alone = draw(&mut Renderer::default(), 1);
+        assert!(draw(&mut used, 5) == alone && draw(&mut used, 2) == alone, "{shading:?}");
+    }
+}
