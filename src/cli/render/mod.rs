@@ -37,7 +37,7 @@ pub(super) struct RenderArgs {
     output: PathBuf,
 
     /// Width and height in pixels
-    #[arg(long, value_name = "WxH", value_parser = values::size, default_value = "1920x1080")]
+    #[arg(long, value_name = "WxH", value_parser = values::size, default_value = "1280x720")]
     size: Size,
 
     /// Samples a pixel; 1 is exactly its centre [default: enough for a clean picture]
