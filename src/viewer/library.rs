@@ -93,7 +93,10 @@ impl Library {
         let entry = &self.entries[self.chosen];
         let present_frame = viewer.frame().filter(|_| self.shown == Some(self.chosen));
         let frame = present_frame.unwrap_or(if entry.is_dropped { 0 } else { self.first_frame });
-        self.loader.open(entry.source.reopened(), frame, present_frame.is_some());
+        let (overrides, is_dropped, size) = (self.overrides.clone(), entry.is_dropped, viewer.size());
+        self.loader.open(entry.source.reopened(), frame, present_frame.is_some(), move |scene| {
+            if is_dropped { Ok(Opening::of(scene, size)) } else { overrides.opening(scene, size) }
+        });
         (self.loading, self.changes) = (Some(SystemTime::now()), None);
         viewer.loading = present_frame.is_none().then(|| (name_of(entry.source.path()), None));
     }
@@ -146,12 +149,7 @@ impl Library {
     fn show(&mut self, opened: Opened, viewer: &mut Viewer) -> Result<(), Error> {
         let entry = &mut self.entries[self.chosen];
         entry.source = opened.source;
-        let (stage, size) = (opened.stage?, viewer.size());
-        let opening = if entry.is_dropped {
-            Opening::of(&stage.scene, size)
-        } else {
-            self.overrides.opening(&stage.scene, size)?
-        };
+        let (stage, opening) = opened.outcome?;
         let (left_at, camera) = (entry.left_at, viewer.camera());
         viewer.name = name_of(entry.source.path());
         match self.shown.replace(self.chosen) {

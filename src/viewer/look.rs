@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::camera::{Camera, Size};
 use crate::render::{Cut, Settings, World};
-use crate::scene::{InvalidScene, Scene};
+use crate::scene::{InvalidScene, Scene, View};
 
 /// One frame of a scene, ready to trace.
 #[derive(Debug)]
@@ -16,9 +16,12 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    /// Builds on the current rayon pool.
-    pub fn new(scene: Scene, frame: usize) -> Result<Arc<Self>, InvalidScene> {
-        Ok(Arc::new(Self { world: World::new(&scene)?, scene, frame }))
+    /// Builds on the current rayon pool, with the most precision around what `view` looks at.
+    pub fn new(mut scene: Scene, frame: usize, view: View) -> Result<Arc<Self>, InvalidScene> {
+        let own_view = scene.view.replace(view);
+        let world = World::new(&scene)?;
+        scene.view = own_view;
+        Ok(Arc::new(Self { scene, world, frame }))
     }
 }
 

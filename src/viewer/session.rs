@@ -50,7 +50,6 @@ pub(super) struct Session {
     library: Library,
     flight_files: FlightFiles,
     darkroom: Darkroom,
-    unsaved_screenshots: u32,
     frame_log: Option<BufWriter<File>>,
 }
 
@@ -78,7 +77,6 @@ impl Session {
             library: Library::new(options.scenes, options.frame, options.overrides, pool.clone(), post.clone()),
             flight_files: FlightFiles::default(),
             darkroom: Darkroom::new(options.simd, options.samples, pool, post.clone()),
-            unsaved_screenshots: 0,
             frame_log: frame_log.transpose()?,
             post,
             inbox,
@@ -161,7 +159,7 @@ impl Session {
                 Effect::ToggleFullScreen | Effect::Quit => {}
             }
         }
-        if self.unsaved_screenshots > 0 {
+        if self.viewer.unsaved_screenshots > 0 {
             note("Finishing a screenshot; Ctrl+C gives it up");
         }
         self.darkroom.finish();
@@ -192,7 +190,7 @@ impl Session {
             Event::Loaded(number, loaded) => self.library.receive(number, loaded, self.now(), &mut self.viewer)?,
             Event::FileChanged => self.library.file_changed(self.now()),
             Event::Saved(told) => {
-                self.unsaved_screenshots -= 1;
+                self.viewer.unsaved_screenshots -= 1;
                 self.tell(told);
             }
         }
@@ -231,9 +229,8 @@ impl Session {
         look.size = self.screenshot_size.unwrap_or(look.size);
         let finished = self.picture().filter(|(_, report)| report.look == look && report.is_finished());
         let pixels = finished.map(|(pixels, _)| pixels.to_vec());
-        self.viewer.notify(format!("Making a {} screenshot…", look.size), Tone::Plain);
         self.darkroom.add(Screenshot { look, flags, pixels });
-        self.unsaved_screenshots += 1;
+        self.viewer.unsaved_screenshots += 1;
     }
 
     fn tell(&mut self, told: Told) {

@@ -36,8 +36,10 @@ impl Viewer {
         // Whatever is printed, stored or saved must be the view that stays on the screen.
         visit.settle();
         let (camera, size) = (visit.pilot.camera, self.size);
-        if matches!(command, Command::Home | Command::Level | Command::FrameAll | Command::Focus) {
-            visit.flights.stop_replay();
+        match command {
+            Command::Home | Command::FrameAll => visit.take_over(),
+            Command::Level | Command::Focus => visit.flights.stop_replay(),
+            _ => {}
         }
         match command {
             Command::Home => visit.pilot.jump(visit.home),

@@ -56,14 +56,16 @@ impl Viewer {
     fn status(&self, visit: &Visit) -> Option<Panel> {
         let (shown, reading, playback) = (visit.shown.as_ref()?, self.meter.reading, &visit.playback);
         let [samples, goal] = shown.samples;
+        let (rate, milliseconds) = (reading.frames_a_second, reading.frame_seconds * 1000.0);
+        let pace = if rate < 9.95 {
+            format!("{rate:.1} fps  {milliseconds:.0} ms")
+        } else {
+            format!("{rate:.0} fps  {milliseconds:.1} ms")
+        };
         let key = |command| self.bindings.keys_of(Action::Do(command));
         let mut rows = vec![
             spread(&self.name, Tone::Plain, &format!("{} spheres", metric(playback.stage.scene.sphere_count() as f64))),
-            spread(
-                &format!("{:.0} fps  {:.1} ms", reading.frames_a_second, reading.frame_seconds * 1000.0),
-                Tone::Accent,
-                &format!("{} rays/s", metric(reading.rays_a_second)),
-            ),
+            spread(&pace, Tone::Accent, &format!("{} rays/s", metric(reading.rays_a_second))),
             Row::Graph(self.meter.graph()),
             spread(
                 &format!("{} {}", shown.size(), shown.look.settings.shading.name()),
@@ -84,6 +86,7 @@ impl Viewer {
             let length = format!("● recording {} s", seconds.floor());
             rows.push(spread(&length, Tone::Alert, &format!("{} ends", key(Command::Record))));
         }
+        rows.extend((self.unsaved_screenshots > 0).then(|| Row::text("rendering a screenshot…", Tone::Plain)));
         rows.push(Row::text(&format!("{} for help", key(Command::Help)), Tone::Dim));
         Some(Panel { anchor: Anchor::TopLeft, rows })
     }

@@ -15,7 +15,10 @@ const TRACING_SHARE: f64 = 0.94;
 /// Step down when the median of so many frames is so many times over budget. One hiccup is not enough.
 const TOO_SLOW: [(usize, f64); 3] = [(1, 8.0), (2, 2.0), (7, 1.0)];
 /// Step up when most of so many frames would have taken no more than this share of the budget there.
-const QUICK_ENOUGH: (usize, f64) = (24, 0.88);
+const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.88), (4, 0.5)];
+const MOST_FRAMES: usize = 24;
+/// The first frame of a scene has a sixteenth of the pixels, since a preview cannot be cut short.
+const TRIAL_STEP: i32 = 10;
 
 #[derive(Debug)]
 pub(super) struct Ladder {
@@ -25,12 +28,27 @@ pub(super) struct Ladder {
     step: i32,
     /// What the latest frames at this step took, in seconds.
     costs: Vec<f64>,
+    /// Whether nothing is known yet of what frames cost.
+    pub is_on_trial: bool,
 }
 
 impl Ladder {
     /// A target of 0 turns adapting off.
     pub fn new(target_fps: f64) -> Self {
-        Self { budget: (target_fps > 0.0).then(|| TRACING_SHARE / target_fps), step: 0, costs: Vec::new() }
+        Self {
+            budget: (target_fps > 0.0).then(|| TRACING_SHARE / target_fps),
+            step: 0,
+            costs: Vec::new(),
+            is_on_trial: false,
+        }
+    }
+
+    /// Forgets what frames cost, for a new scene.
+    pub fn start_over(&mut self) {
+        if self.budget.is_some() {
+            (self.step, self.is_on_trial) = (TRIAL_STEP, true);
+            self.costs.clear();
+        }
     }
 
     /// The size to trace for a picture that is shown at `full`.
@@ -49,8 +67,7 @@ impl Ladder {
     /// Learns that a frame at the present step took this long.
     pub fn record(&mut self, seconds: f64, full: Size) {
         let Some(budget) = self.budget else { return };
-        let (run, margin) = QUICK_ENOUGH;
-        if self.costs.len() == run {
+        if self.costs.len() == MOST_FRAMES {
             self.costs.remove(0);
         }
         self.costs.push(seconds);
@@ -59,9 +76,12 @@ impl Ladder {
         let down = TOO_SLOW.iter().find_map(|&(frames, factor)| {
             self.quantile(frames, 0.5).filter(|&cost| cost > budget * factor).map(|cost| steps_over(cost, budget))
         });
-        let up = || self.quantile(run, 0.75).map(|cost| steps_over(cost, budget * margin).min(0));
+        let up = QUICK_ENOUGH.iter().find_map(|&(frames, share)| {
+            self.quantile(frames, 0.75).map(|cost| steps_over(cost, budget * share).min(0))
+        });
+        let trial = std::mem::take(&mut self.is_on_trial).then(|| steps_over(seconds, budget));
         let lowest = lowest_step(full);
-        let step = (self.step.min(lowest) + down.or_else(up).unwrap_or(0)).clamp(0, lowest);
+        let step = (self.step.min(lowest) + trial.or(down).or(up).unwrap_or(0)).clamp(0, lowest);
         if step != self.step {
             self.step = step;
             self.costs.clear();
@@ -71,7 +91,7 @@ impl Ladder {
     /// The cost that this share of the latest `frames` stayed within, if there have been that many.
     fn quantile(&self, frames: usize, share: f64) -> Option<f64> {
         let latest = &self.costs[self.costs.len().checked_sub(frames)?..];
-        let sorted = &mut [0.0; QUICK_ENOUGH.0][..frames];
+        let sorted = &mut [0.0; MOST_FRAMES][..frames];
         sorted.copy_from_slice(latest);
         sorted.sort_by(f64::total_cmp);
         Some(sorted[((frames - 1) as f64 * share) as usize])
@@ -118,6 +138,15 @@ mod tests {
         fly(&mut ladder, 50, |_| 0.2);
         let sizes = fly(&mut ladder, 300, |index| if index % 20 == 0 { 0.06 } else { 0.008 });
         assert!(sizes[0].width < 600 && sizes[60..].iter().all(|&size| size == FULL));
+    }
+
+    #[test]
+    fn one_small_frame_finds_the_size_for_a_new_scene() {
+        for (cost, width) in [(0.005, 1920), (0.06, 960), (0.9, 240)] {
+            let mut ladder = Ladder::new(60.0);
+            ladder.start_over();
+            assert_eq!(fly(&mut ladder, 2, |_| cost).iter().map(|size| size.width).collect::<Vec<_>>(), [480, width]);
+        }
     }
 
     #[test]

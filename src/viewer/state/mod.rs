@@ -66,6 +66,7 @@ pub(super) struct Viewer {
     pub loading: Option<(String, Option<f64>)>,
     /// Why the latest load failed.
     pub error: Option<String>,
+    pub unsaved_screenshots: u32,
     pub requests: VecDeque<Request>,
     /// Set when the overlay has changed by itself, and for the front end to clear.
     pub needs_redraw: bool,
@@ -91,6 +92,7 @@ impl Viewer {
             name: String::new(),
             loading: None,
             error: None,
+            unsaved_screenshots: 0,
             requests: VecDeque::new(),
             needs_redraw: true,
             visit: None,
@@ -187,7 +189,7 @@ impl Viewer {
             (action, Some(visit)) => {
                 match action {
                     Action::Push(Axis::Cut, _) => _ = visit.ensure_cut(),
-                    Action::Push(..) => visit.flights.stop_replay(),
+                    Action::Push(..) => visit.take_over(),
                     _ => {}
                 }
                 visit.throttle.press(chord.key, action);
@@ -227,6 +229,7 @@ impl Viewer {
     /// Starts on another scene.
     pub fn open(&mut self, stage: Arc<Stage>, frames: Option<usize>, opening: Opening) {
         self.finish_recording();
+        self.schedule.start_over();
         self.visit = Some(Visit::new(stage, frames, opening, self.size, self.now));
     }
 
@@ -261,7 +264,7 @@ impl Viewer {
     pub fn jump(&mut self, camera: Camera) {
         if let Some(visit) = &mut self.visit {
             visit.settle();
-            visit.flights.stop_replay();
+            visit.take_over();
             visit.pilot.jump(camera);
         }
     }

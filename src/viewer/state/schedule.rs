@@ -48,6 +48,11 @@ impl Schedule {
         }
     }
 
+    /// Forgets what frames cost, for a new scene.
+    pub fn start_over(&mut self) {
+        self.ladder.start_over();
+    }
+
     /// What to do so that `look` gets on the screen. `moving` says that it is about to change again.
     pub fn order(&mut self, now: f64, look: &Look, moving: bool) -> Option<Order> {
         let changed = self.begun.as_ref() != Some(look);
@@ -59,7 +64,8 @@ impl Schedule {
             Tracer::Free if changed && now >= self.next_preview => {
                 // Counting from when the frame was due keeps a timer's lateness from adding up.
                 self.next_preview = (self.next_preview + self.interval).max(now + self.interval / 2.0);
-                (self.tracer, self.finished, self.rest_begins) = (Tracer::Busy, false, now + REST);
+                (self.tracer, self.finished) = (Tracer::Busy, false);
+                self.rest_begins = if self.ladder.is_on_trial { now } else { now + REST };
                 self.begun = Some(look.clone());
                 Some(Order::Trace(look.clone().into(), Pass::Preview(self.ladder.size(look.size))))
             }
@@ -88,7 +94,9 @@ impl Schedule {
     pub fn ended(&mut self, report: Option<&Report>) {
         self.tracer = Tracer::Free;
         self.finished = report.is_some_and(Report::is_finished);
-        if let Some(report) = report.filter(|report| report.pass != Pass::Refine) {
+        // A frame of the scene before, which was still under way, says nothing about this one.
+        let is_telling = |report: &&Report| report.pass == Pass::Preview(self.ladder.size(report.look.size));
+        if let Some(report) = report.filter(is_telling) {
             self.ladder.record(report.seconds, report.look.size);
         }
     }

@@ -93,6 +93,12 @@ impl Visit {
         self.flights.observe(now, self.pilot.camera);
     }
 
+    /// Hands the camera to a user who is leaving this view: ends a replay, and forgets what was clicked.
+    pub fn take_over(&mut self) {
+        self.flights.stop_replay();
+        self.picked = None;
+    }
+
     /// Ends all coasting, so that the view is the one that the camera would have come to rest at.
     pub fn settle(&mut self) {
         let travel = self.throttle.finish_coasting();

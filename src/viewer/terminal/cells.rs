@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::overlay::{Panel, Row, Tone};
+use crate::camera::Size;
+use crate::overlay::{Canvas, Panel, Row, Tone};
 
 type Rgb = [u8; 3];
 
@@ -50,6 +51,21 @@ impl Cells {
                 // Anything wider or narrower than one cell would shift the rest of the line.
                 let character = if character.width() == Some(1) { character } else { '?' };
                 *cell = Cell { character, colors: Some([ink, Panel::GROUND]) };
+            }
+        }
+    }
+
+    /// Paints the paper of the text into a picture that covers this many columns and rows behind it.
+    pub fn paint_paper(&self, canvas: &mut Canvas<'_>, span: [u32; 2]) {
+        let Size { width, height } = canvas.size();
+        let corner = |[column, row]: [usize; 2]| {
+            [column as u32 * width / span[0], row as u32 * height / span[1]].map(|it| it as i32)
+        };
+        for (index, cell) in self.cells.iter().enumerate() {
+            if let Some([_, paper]) = cell.colors {
+                let (column, row) = (index % self.columns, index / self.columns);
+                let ([left, top], [right, bottom]) = (corner([column, row]), corner([column + 1, row + 1]));
+                canvas.fill([left, top], [right - left, bottom - top], paper, u8::MAX);
             }
         }
     }

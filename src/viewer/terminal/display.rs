@@ -12,7 +12,7 @@ use super::cells::Cells;
 use super::link::Frame;
 use super::probe::Abilities;
 use crate::camera::Size;
-use crate::overlay::legend_panel;
+use crate::overlay::{Canvas, legend_panel};
 use crate::viewer::compositor::{Compositor, legend_of};
 use crate::viewer::session::Session;
 use crate::viewer::{Error, Graphics};
@@ -98,6 +98,7 @@ impl Display {
         let size = if self.graphics == Graphics::Kitty { self.kitty_size(session, last_took) } else { self.size };
         let mut pixels = vec![0; size.area()];
         let mut cells = Cells::clear(self.grid);
+        let span = [self.size.width / self.cell.width, self.size.height / self.cell.height];
         if self.graphics == Graphics::Sixel {
             // Text and sixels wipe each other out, so here the overlay is part of the picture.
             self.compositor.draw(session, &mut pixels, size);
@@ -109,11 +110,14 @@ impl Display {
             let legend = legend_of(session).map(legend_panel);
             let panels = session.viewer.panels([self.grid[0].saturating_sub(2), self.grid[1]]);
             legend.iter().chain(&panels).for_each(|panel| cells.print(panel));
+            if self.graphics == Graphics::Kitty {
+                // Terminals differ in whether a cell's own paper hides a picture.
+                cells.paint_paper(&mut Canvas::new(&mut pixels, size), span);
+            }
         }
         let before = self.shown.replace(cells.clone()).unwrap_or_else(|| Cells::clear(self.grid));
 
         let Self { graphics, has_true_color, abilities, .. } = *self;
-        let span = [self.size.width / self.cell.width, self.size.height / self.cell.height];
         Box::new(move || {
             let picture = match graphics {
                 Graphics::Kitty => kitty(&pixels, size, span),
@@ -128,7 +132,7 @@ impl Display {
 
     /// The terminal stretches kitty pictures itself, so moving ones are only as large as the link can carry.
     fn kitty_size(&mut self, session: &Session, last_took: Duration) -> Size {
-        let Some((_, report)) = session.picture() else { return Size::new(1, 1) };
+        let Some((_, report)) = session.picture() else { return Size::new(self.grid[0] as u32, self.grid[1] as u32) };
         if report.is_finished() && !session.viewer.is_moving() {
             return report.size();
         }
@@ -140,7 +144,7 @@ impl Display {
 }
 
 /// A picture over this many columns and rows, in the kitty graphics protocol. It replaces the one before, leaves
-/// the cursor alone, asks for no answer, and lies so deep that the paper of text covers it.
+/// the cursor alone, asks for no answer, and lies behind the text.
 fn kitty(pixels: &[u32], size: Size, [columns, rows]: [u32; 2]) -> String {
     const CHUNK: usize = 3072;
     let rgb: Vec<u8> = pixels.iter().flat_map(|pixel| [16, 8, 0].map(|shift| (pixel >> shift) as u8)).collect();
@@ -148,7 +152,7 @@ fn kitty(pixels: &[u32], size: Size, [columns, rows]: [u32; 2]) -> String {
     let packed = packer.write_all(&rgb).and_then(|()| packer.finish()).expect("writing to memory succeeds");
 
     let Size { width, height } = size;
-    let mut keys = format!("a=T,i=1,p=1,f=24,o=z,s={width},v={height},c={columns},r={rows},C=1,z=-1073741825,");
+    let mut keys = format!("a=T,i=1,p=1,f=24,o=z,s={width},v={height},c={columns},r={rows},C=1,z=-1,");
     let mut out = String::new();
     for (index, chunk) in packed.chunks(CHUNK).enumerate() {
         let more = u8::from((index + 1) * CHUNK < packed.len());

@@ -12,6 +12,7 @@ use termina::escape::csi::{Csi, Device};
 use termina::{Event, PlatformTerminal, Terminal, WindowSize};
 
 use super::probe::{self, Abilities, IDENTIFY};
+use crate::camera::Size;
 
 /// The other screen, no cursor, no wrapping; reports of drags, focus and pastes.
 const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?1002h\x1b[?1006h\x1b[?1004h\x1b[?2004h";
@@ -22,6 +23,14 @@ const LEAVE: &str =
 const REPORT_RELEASES: [&str; 2] = ["\x1b[>11u", "\x1b[<u"];
 /// How long to wait for each answer that is owed before taking it for lost.
 const PATIENCE: Duration = Duration::from_secs(5);
+/// Some serial lines and containers report no size.
+const USUAL_WINDOW: WindowSize = WindowSize { cols: 80, rows: 24, pixel_width: None, pixel_height: None };
+
+/// A size with about the terminal's proportions, to frame a scene by before the terminal is taken over.
+pub(super) fn shape() -> Size {
+    let window = PlatformTerminal::new().and_then(|terminal| terminal.get_dimensions()).unwrap_or(USUAL_WINDOW);
+    Size::new(window.cols.into(), 2 * u32::from(window.rows))
+}
 
 /// What the front end's thread waits for.
 pub(super) enum Message {
@@ -82,9 +91,7 @@ impl Link {
         #[cfg(unix)]
         forward_signals(messages.clone())?;
         let mut tty = Borrowed { terminal: PlatformTerminal::new()?, farewell: String::new() };
-        // Some serial lines and containers report no size.
-        let usual = WindowSize { cols: 80, rows: 24, pixel_width: None, pixel_height: None };
-        let window = tty.terminal.get_dimensions().unwrap_or(usual);
+        let window = tty.terminal.get_dimensions().unwrap_or(USUAL_WINDOW);
         tty.terminal.enter_raw_mode()?;
         tty.farewell = LEAVE.into();
         tty.write(ENTER.as_bytes())?;

@@ -30,9 +30,9 @@ const MOST_NOTES: usize = 100;
 pub(crate) fn run(options: Options, graphics: Option<Graphics>) -> Result<(), Error> {
     let Options { size, print, note, .. } = options;
     let (sender, messages) = mpsc::channel();
-    let (waker, size) = (sender.clone(), size.unwrap_or(SCREENSHOT_SIZE));
-    let mut session = Session::start(options, size, move || _ = waker.send(Message::Wake))?;
-    session.screenshot_size = Some(size);
+    let waker = sender.clone();
+    let mut session = Session::start(options, link::shape(), move || _ = waker.send(Message::Wake))?;
+    session.screenshot_size = Some(size.unwrap_or(SCREENSHOT_SIZE));
 
     let (link, abilities, window) = Link::open(sender).map_err(unusable)?;
     let display = Display::new(graphics.unwrap_or(abilities.graphics), &abilities)?;

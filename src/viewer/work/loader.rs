@@ -1,7 +1,7 @@
 //! Reads and builds the frames of one scene, on a thread of its own.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -9,8 +9,9 @@ use rayon::ThreadPool;
 
 use super::{Event, Post};
 use crate::import::{LoadError, Source};
-use crate::viewer::Overrides;
+use crate::scene::{Scene, View};
 use crate::viewer::look::Stage;
+use crate::viewer::{Error, Opening, Overrides};
 
 /// The least time between reports of progress. A load that is over sooner makes none.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -28,7 +29,7 @@ pub(in crate::viewer) enum Loaded {
 
 /// How loading the first frame ended.
 pub(in crate::viewer) struct Opened {
-    pub stage: Result<Arc<Stage>, LoadError>,
+    pub outcome: Result<(Arc<Stage>, Opening), Error>,
     pub frames: Option<usize>,
     /// The files that were read, or tried.
     pub files: Vec<PathBuf>,
@@ -61,46 +62,33 @@ impl Loader {
         Self { number: 0, requests: None, lease: Arc::default(), shared }
     }
 
-    /// Starts on a scene at `frame`. With `or_last`, a file that has become shorter gives its last frame.
-    pub fn open(&mut self, mut source: Source, frame: usize, or_last: bool) {
+    /// Starts on a scene at `frame`, and has `opening` say how it is first seen. With `or_last`, a file that has
+    /// become shorter gives its last frame.
+    pub fn open(
+        &mut self,
+        mut source: Source,
+        frame: usize,
+        or_last: bool,
+        opening: impl FnOnce(&Scene) -> Result<Opening, Error> + Send + 'static,
+    ) {
         let (requests, wanted) = mpsc::channel();
         (self.number, self.requests, self.lease) = (self.number + 1, Some(requests), Arc::default());
-        let (number, shared, lease) = (self.number, self.shared.clone(), Arc::downgrade(&self.lease));
-        let post = shared.post.clone();
-        let send = move |loaded| post.send(Event::Loaded(number, loaded));
-
-        let (report, mut reported) = (send.clone(), Instant::now());
-        source.on_progress(move |progress| {
-            if reported.elapsed() > PROGRESS_INTERVAL {
-                reported = Instant::now();
-                report(Loaded::Progress(progress.share()));
-            }
-        });
+        let job = Job { shared: self.shared.clone(), number: self.number, lease: Arc::downgrade(&self.lease) };
         thread::spawn(move || {
+            job.report_progress(&mut source);
             let is_gone = or_last && source.has_frame(frame) == Ok(false);
             let frame = if is_gone { source.frame_count().map_or(0, |frames| frames - 1) } else { frame };
-            let stage = shared.stage(&mut source, frame, &send);
-            let (is_open, frames) = (stage.is_ok(), source.known_frame_count());
-            send(Loaded::Opened(Opened { stage, frames, files: source.files(), source: source.reopened() }.into()));
-            if !is_open {
-                return;
-            }
-            if frames.is_none() {
-                let (mut source, counting, send) = (source.reopened(), shared.counting.clone(), send.clone());
-                thread::spawn(move || {
-                    let _turn = counting.lock();
-                    if let Some(Ok(frames)) = lease.upgrade().map(|_| source.frame_count()) {
-                        send(Loaded::Counted(frames));
-                    }
-                });
-            }
-            source.on_progress(|_| {});
-            for frame in wanted {
-                send(match source.has_frame(frame) {
-                    Ok(false) => Loaded::Counted(source.known_frame_count().unwrap_or(frame)),
-                    Ok(true) => Loaded::Frame(shared.stage(&mut source, frame, &send)),
-                    Err(error) => Loaded::Frame(Err(error)),
-                });
+            let outcome = job.read(&mut source, frame).map_err(Error::from).and_then(|scene| {
+                let opening = opening(&scene)?;
+                let view = opening.flight.as_ref().map_or(opening.view, |flight| flight.keys()[0].view);
+                Ok((job.build(&source, scene, frame, view)?, opening, view))
+            });
+            let view = outcome.as_ref().ok().map(|&(.., view)| view);
+            let outcome = outcome.map(|(stage, opening, _)| (stage, opening));
+            let (frames, files) = (source.known_frame_count(), source.files());
+            job.send(Loaded::Opened(Opened { outcome, frames, files, source: source.reopened() }.into()));
+            if let Some(view) = view {
+                job.serve(source, view, wanted);
             }
         });
     }
@@ -116,14 +104,62 @@ impl Loader {
     }
 }
 
-impl Shared {
-    fn stage(&self, source: &mut Source, frame: usize, send: &impl Fn(Loaded)) -> Result<Arc<Stage>, LoadError> {
-        let stage = self.pool.install(|| {
-            let mut scene = source.frame(frame)?;
-            self.overrides.adjust(&mut scene);
-            Stage::new(scene, frame).map_err(|invalid| LoadError::new(invalid).in_file(source.path()))
+/// One loader's side of the work.
+#[derive(Clone)]
+struct Job {
+    shared: Shared,
+    number: u64,
+    lease: Weak<()>,
+}
+
+impl Job {
+    fn send(&self, loaded: Loaded) {
+        self.shared.post.send(Event::Loaded(self.number, loaded));
+    }
+
+    fn report_progress(&self, source: &mut Source) {
+        let (job, mut reported) = (self.clone(), Instant::now());
+        source.on_progress(move |progress| {
+            if reported.elapsed() > PROGRESS_INTERVAL {
+                reported = Instant::now();
+                job.send(Loaded::Progress(progress.share()));
+            }
         });
-        source.take_warnings().into_iter().map(Loaded::Warning).for_each(send);
-        stage
+    }
+
+    /// Counts the frames on the side, and loads those that are `wanted` until another loader takes over.
+    fn serve(self, mut source: Source, view: View, wanted: mpsc::Receiver<usize>) {
+        if source.known_frame_count().is_none() {
+            let (job, mut source) = (self.clone(), source.reopened());
+            thread::spawn(move || {
+                let _turn = job.shared.counting.lock();
+                if let Some(Ok(frames)) = job.lease.upgrade().map(|_| source.frame_count()) {
+                    job.send(Loaded::Counted(frames));
+                }
+            });
+        }
+        source.on_progress(|_| {});
+        for frame in wanted {
+            self.send(match source.has_frame(frame) {
+                Ok(false) => Loaded::Counted(source.known_frame_count().unwrap_or(frame)),
+                Ok(true) => {
+                    Loaded::Frame(self.read(&mut source, frame).and_then(|it| self.build(&source, it, frame, view)))
+                }
+                Err(error) => Loaded::Frame(Err(error)),
+            });
+        }
+    }
+
+    fn read(&self, source: &mut Source, frame: usize) -> Result<Scene, LoadError> {
+        let scene = self.shared.pool.install(|| source.frame(frame));
+        source.take_warnings().into_iter().for_each(|warning| self.send(Loaded::Warning(warning)));
+        let mut scene = scene?;
+        self.shared.overrides.adjust(&mut scene);
+        Ok(scene)
+    }
+
+    fn build(&self, source: &Source, scene: Scene, frame: usize, view: View) -> Result<Arc<Stage>, LoadError> {
+        let stage = self.shared.pool.install(|| Stage::new(scene, frame, view));
+        stage.map_err(|invalid| LoadError::new(invalid).in_file(source.path()))
     }
 }

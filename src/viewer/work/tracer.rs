@@ -72,7 +72,8 @@ impl Tracer {
             Pass::Refine => {
                 let mut refinement = earlier.map_or_else(|| Refinement::new(goal), |(_, refinement)| refinement);
                 let work = self.renderer.refine(&shot, &mut refinement, &mut self.pixels, cancel)?;
-                let samples = refinement.samples();
+                // A first pass that only draws the preview still shows one sample.
+                let samples = refinement.samples().max(1);
                 self.refinement = (!refinement.is_done()).then(|| (look.clone(), refinement));
                 (work, samples)
             }

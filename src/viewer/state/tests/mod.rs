@@ -32,6 +32,11 @@ fn scene() -> Scene {
     }
 }
 
+fn stage(scene: Scene, frame: usize) -> Arc<Stage> {
+    let view = scene.opening_view(SIZE.aspect());
+    Stage::new(scene, frame, view).unwrap()
+}
+
 impl Rig {
     fn new() -> Self {
         Self::with(scene(), Some(1))
@@ -40,7 +45,7 @@ impl Rig {
     fn with(scene: Scene, frames: Option<usize>) -> Self {
         let mut viewer = Viewer::new(Bindings::default(), SIZE, 60.0, true);
         let opening = Opening::of(&scene, SIZE);
-        viewer.open(Stage::new(scene, 0).unwrap(), frames, opening);
+        viewer.open(stage(scene, 0), frames, opening);
         let mut rig = Self { viewer, now: 0.0, passes: Vec::new(), samples: 0 };
         rig.trace();
         rig
@@ -59,7 +64,7 @@ impl Rig {
             self.passes.push((self.now, pass));
             self.samples = if pass == Pass::Refine { self.samples + 1 } else { 0 };
             let (world, samples) = (look.subject.world(), [self.samples.max(1), GOAL]);
-            self.viewer.traced(Some(Report { look: *look, world, pass, samples, rays: 1, seconds: 0.001 }));
+            self.viewer.traced(Some(Report { look: *look, world, pass, samples, rays: 1, seconds: 0.0001 }));
         }
     }
 

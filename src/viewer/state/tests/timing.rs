@@ -73,7 +73,7 @@ fn serve(rig: &mut Rig) -> Vec<usize> {
         let Request::LoadFrame(frame) = request else { continue };
         asked.push(frame);
         match frame {
-            0..3 => rig.viewer.frame_loaded(Stage::new(scene(), frame).ok()),
+            0..3 => rig.viewer.frame_loaded(Some(stage(scene(), frame))),
             _ => rig.viewer.frames_counted(3),
         }
         rig.viewer.advance(rig.now);
@@ -179,7 +179,7 @@ fn a_reload_leaves_the_camera_and_moves_home() {
     let (camera, mut scene) = (rig.camera(), scene());
     scene.view = Some(View::new([5.0, 5.0, 5.0], [0.0; 3]));
     let opening = Opening::of(&scene, SIZE);
-    rig.viewer.reload(Stage::new(scene, 0).unwrap(), Some(1), opening);
+    rig.viewer.reload(stage(scene, 0), Some(1), opening);
     assert!(rig.camera() == camera && matches!(rig.viewer.order(), Some(Order::Trace(..))));
     rig.tap("Home");
     assert_eq!(rig.camera().pose.position, Point3::new(5.0, 5.0, 5.0));
