@@ -89,6 +89,25 @@ fn it_outlasts_a_hundred_quick_resizes_and_being_hidden() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs Xvfb and xdotool"]
+fn at_rest_no_thread_wakes() {
+    let folder = folder();
+    let desktop = Desktop::open(&folder, "scene.toml");
+    desktop.hold("w");
+    let switches = || {
+        let threads = fs::read_dir(format!("/proc/{}/task", desktop.freelook.0.id())).unwrap();
+        let status: String = threads.filter_map(|it| fs::read_to_string(it.ok()?.path().join("status")).ok()).collect();
+        status.lines().filter(|line| line.contains("ctxt_switches")).collect::<String>()
+    };
+    wait_for("two seconds of sleep", || {
+        let before = switches();
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        (!before.is_empty() && switches() == before).then_some(())
+    });
+}
+
+#[test]
 #[ignore = "needs Xvfb and xdotool"]
 fn a_key_that_is_let_go_elsewhere_does_not_stick() {
     let folder = folder();

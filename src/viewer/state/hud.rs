@@ -125,6 +125,7 @@ fn facts(facts: &[(&str, String)]) -> Panel {
 /// The table of controls, in as many columns as fit and as few pages as it then takes.
 fn help_pages(bindings: &Bindings, [columns, rows]: [usize; 2]) -> Vec<Panel> {
     const GUTTER: usize = 2;
+    const FOOTER: usize = 2;
     let lines = || SECTIONS.iter().flat_map(|section| section.lines);
     let keys_width = lines().map(|line| bindings.label(line).chars().count()).max().unwrap_or(0) + 1;
     let help_width = lines().map(|line| line.help.len()).max().unwrap_or(0);
@@ -152,8 +153,9 @@ fn help_pages(bindings: &Bindings, [columns, rows]: [usize; 2]) -> Vec<Panel> {
     };
     let abreast = ((columns + GUTTER) / (keys_width + help_width + GUTTER)).clamp(1, 3);
     let even_height = (lines().count() + 2 * SECTIONS.len()) / abreast;
-    let one_page = (even_height..=rows).map(fill).find(|filled| filled.len() <= abreast);
-    let filled = one_page.unwrap_or_else(|| fill(rows.saturating_sub(1).max(1)));
+    let tallest = rows.saturating_sub(FOOTER).max(1);
+    let one_page = (even_height..=tallest).map(fill).find(|filled| filled.len() <= abreast);
+    let filled = one_page.unwrap_or_else(|| fill(tallest));
 
     let count = filled.len().div_ceil(abreast);
     let page = |(number, columns): (usize, &[Vec<[Span; 2]>])| {
@@ -163,7 +165,8 @@ fn help_pages(bindings: &Bindings, [columns, rows]: [usize; 2]) -> Vec<Panel> {
         };
         let mut rows: Vec<Row> = (0..columns.iter().map(Vec::len).max().unwrap_or(0)).map(row).collect();
         let key = bindings.keys_of(Action::Do(Command::Help));
-        rows.extend((count > 1).then(|| Row::text(&format!("Page {number} of {count}; {key} goes on"), Tone::Dim)));
+        let footer = if number < count { format!("{key} shows more") } else { format!("{key} closes this") };
+        rows.extend([Row::text("", Tone::Dim), Row::text(&footer, Tone::Dim)]);
         Panel { anchor: Anchor::Center, rows }
     };
     (1..).zip(filled.chunks(abreast)).map(page).collect()

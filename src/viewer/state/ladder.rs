@@ -15,7 +15,7 @@ const TRACING_SHARE: f64 = 0.94;
 /// Step down when the median of so many frames is so many times over budget. One hiccup is not enough.
 const TOO_SLOW: [(usize, f64); 3] = [(1, 8.0), (2, 2.0), (7, 1.0)];
 /// Step up when most of so many frames would have taken no more than this share of the budget there.
-const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.88), (4, 0.5)];
+const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.94), (4, 0.5)];
 const MOST_FRAMES: usize = 24;
 /// The first frame of a scene has a sixteenth of the pixels, since a preview cannot be cut short.
 const TRIAL_STEP: i32 = 10;

@@ -95,7 +95,8 @@ impl Link {
         tty.terminal.enter_raw_mode()?;
         tty.farewell = LEAVE.into();
         tty.write(ENTER.as_bytes())?;
-        let abilities = probe::ask(&mut tty.terminal);
+        let (abilities, typed) = probe::ask(&mut tty.terminal);
+        typed.into_iter().for_each(|key| _ = messages.send(Message::Event(key)));
         if abilities.reports_releases {
             tty.farewell.insert_str(2, REPORT_RELEASES[1]);
             tty.write(REPORT_RELEASES[0].as_bytes())?;

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use termina::{Event, Parser};
+
 use crate::camera::Size;
 use crate::viewer::Graphics;
 
@@ -23,20 +25,29 @@ pub(super) struct Abilities {
     pub largest_sixel: Option<Size>,
 }
 
-/// The terminal must be in raw mode, with nobody else reading from it.
-pub(super) fn ask(terminal: &mut impl Write) -> Abilities {
+/// Gives the abilities, and the keys that were typed meanwhile. The terminal must be in raw mode, with nobody else
+/// reading from it.
+pub(super) fn ask(terminal: &mut impl Write) -> (Abilities, Vec<Event>) {
     // A multiplexer claims sixel whatever it runs in, and takes a kitty picture for a title.
     let term = std::env::var("TERM").unwrap_or_default();
     let is_multiplexed = std::env::var_os("TMUX").is_some() || term.starts_with("tmux") || term.starts_with("screen");
     let questions = [if is_multiplexed { "" } else { ASK_GRAPHICS }, ASK_KEYBOARD, IDENTIFY].concat();
-    let abilities = Abilities::from_answers(&converse(terminal, &questions).unwrap_or_default());
-    Abilities { graphics: if is_multiplexed { Graphics::Blocks } else { abilities.graphics }, ..abilities }
+    let answers = converse(terminal, &questions).unwrap_or_default();
+    let mut abilities = Abilities::from_answers(&answers);
+    if is_multiplexed {
+        abilities.graphics = Graphics::Blocks;
+    }
+    let mut parser = Parser::default();
+    parser.parse(answers.as_bytes(), false);
+    (abilities, std::iter::from_fn(|| parser.pop()).filter(|event| matches!(event, Event::Key(_))).collect())
 }
 
 /// Reads the answers as they are, because event parsers keep nothing of what matters here.
 #[cfg(unix)]
 fn converse(terminal: &mut impl Write, questions: &str) -> io::Result<String> {
-    use std::io::Read;
+    use std::fs::File;
+    use std::io::{IsTerminal, Read};
+    use std::os::fd::AsFd;
 
     use rustix::termios::{OptionalActions, SpecialCodeIndex, tcgetattr, tcsetattr};
 
@@ -44,7 +55,9 @@ fn converse(terminal: &mut impl Write, questions: &str) -> io::Result<String> {
     const SILENCE: u8 = 15;
     const MOST_BYTES: usize = 4096;
 
-    let mut input = std::fs::File::open("/dev/tty")?;
+    let stdin = io::stdin();
+    let mut input =
+        if stdin.is_terminal() { stdin.as_fd().try_clone_to_owned()?.into() } else { File::open("/dev/tty")? };
     let blocking = tcgetattr(&input)?;
     let mut timed = blocking.clone();
     timed.special_codes[SpecialCodeIndex::VMIN] = 0;

@@ -47,17 +47,16 @@ fn connect() -> Result<EventLoop<()>, Error> {
     panic::set_hook(hook);
     let cause = match connected {
         Ok(Ok(event_loop)) => return Ok(event_loop),
-        // An error from the system starts with a place in winit's source, which is of no use to anyone.
-        Ok(Err(error)) => error
-            .to_string()
-            .split_once(".rs:")
-            .and_then(|(_, rest)| rest.split_once(": "))
-            .map_or(error.to_string(), |(_, cause)| cause.into()),
-        Err(panic) => {
-            panic.downcast_ref::<String>().cloned().unwrap_or_else(|| "libxkbcommon-x11 may be missing".into())
-        }
+        Ok(Err(error)) => error.to_string(),
+        Err(panic) => panic.downcast::<String>().map_or("libxkbcommon-x11 may be missing".into(), |message| *message),
     };
-    Err(Error::new(format!("cannot open a window: {cause}; --terminal needs none")))
+    Err(cannot_open(&cause))
+}
+
+fn cannot_open(cause: &str) -> Error {
+    // An error from the system starts with a place in winit's source, which is of no use to anyone.
+    let cause = cause.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": ")).map_or(cause, |(_, rest)| rest);
+    Error::new(format!("cannot open a window: {}; --terminal needs none", cause.trim_end_matches('.')))
 }
 
 struct App {
@@ -171,8 +170,7 @@ impl Screen {
             Some(size) => attributes.with_inner_size(PhysicalSize::new(size.width, size.height)),
             None => attributes.with_inner_size(LogicalSize::new(DEFAULT_SIZE.width, DEFAULT_SIZE.height)),
         };
-        let window = event_loop.create_window(attributes);
-        let window = Arc::new(window.map_err(|error| Error::new(format!("cannot open a window: {error}")))?);
+        let window = Arc::new(event_loop.create_window(attributes).map_err(|error| cannot_open(&error.to_string()))?);
         let mut screen = Self {
             presenter: Presenter::new(&window, kind)?,
             compositor: Compositor::new()?,
