@@ -23,7 +23,7 @@ import time
 import tomllib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -133,7 +133,7 @@ def soak(binary: Path, scene: Path, seconds: float, folder: Path) -> bool:
     """Compares the last quarter with the second: the first goes on filling caches."""
     text, copy, chance = scene.read_text(), folder / "scene.toml", random.Random(1)
     copy.write_text(text)
-    megabytes, rounds = [], 0
+    megabytes, rounds, reloads = [], 0, 0
     with running([binary, copy, "--presenter", "software"], folder) as process:
         assert process.stdout
         window, end, here = (
@@ -152,12 +152,15 @@ def soak(binary: Path, scene: Path, seconds: float, folder: Path) -> bool:
             xdotool(f"windowsize {window} {chance.randint(200, 1280)} {chance.randint(200, 720)}")
             xdotool(f"key Home {pressed} keydown {held} sleep 1 keyup {held} mousemove 100 100 click 1 sleep 1")
             megabytes.append(int((here / "statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
-            os.read(process.stdout.fileno(), 1 << 16)
+            with suppress(BlockingIOError):
+                reloads += os.read(process.stdout.fileno(), 1 << 16).count(b"Reloaded")
         threads, files = (len(list((here / name).iterdir())) for name in ("task", "fd"))
     quarters = [statistics.median(megabytes[rounds * i // 4 : rounds * (i + 1) // 4]) for i in range(4)]
-    print(f"{rounds} saves and resizes; resident MB by quarter: {', '.join(f'{size:.0f}' for size in quarters)}")
+    print(
+        f"{rounds} saves and resizes, {reloads} reloads; resident MB by quarter: {', '.join(f'{size:.0f}' for size in quarters)}"
+    )
     print(f"peak {max(megabytes):.0f} MB; {threads} threads and {files} open files at the end")
-    return quarters[3] <= quarters[1] * (1 + MOST_GROWTH)
+    return reloads > 0 and quarters[3] <= quarters[1] * (1 + MOST_GROWTH)
 
 
 def main() -> int:
