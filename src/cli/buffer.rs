@@ -1,13 +1,20 @@
 //! Memory for pictures.
 
+use std::hint::black_box;
+
 use super::Failure;
 use crate::camera::Size;
 
-/// A pixel for each of `size`, or a message where `vec!` would abort the process.
+/// What the direction table takes for each pixel.
+const TABLE_BYTES: usize = 12;
+
+/// A pixel for each of `size`, or a message where a refused allocation would abort the process.
 pub(super) fn pixel_buffer<Pixel: Clone + Default>(size: Size) -> Result<Vec<Pixel>, Failure> {
-    let mut pixels = Vec::new();
-    let refused = |_| Failure::new(format!("there is not enough memory for --size {size}"));
-    pixels.try_reserve_exact(size.area()).map_err(refused)?;
-    pixels.resize(size.area(), Pixel::default());
-    Ok(pixels)
+    // Asks for as much as the picture, its file and the table will need, without touching it.
+    let bytes = size.area().saturating_mul(2 * size_of::<Pixel>() + TABLE_BYTES);
+    let is_granted = black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok();
+    if !is_granted {
+        return Err(Failure::new(format!("there is not enough memory for --size {size}: it takes {} MB", bytes >> 20)));
+    }
+    Ok(vec![Pixel::default(); size.area()])
 }

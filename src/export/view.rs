@@ -31,7 +31,7 @@ pub(crate) fn view_flags(view: &View, scene_view: Option<&View>) -> String {
     if let Some(focus) = view.focus.or(scene_view.focus.and(Some(distance))) {
         flags += &format!(" --focus {}", number(focus));
     }
-    if let Some(separation) = view.eye_separation.or(scene_view.eye_separation.and(Some(distance / 30.0))) {
+    if let Some(separation) = view.eye_separation {
         flags += &format!(" --eye-separation {}", number(separation));
     }
     flags

@@ -91,6 +91,17 @@ fn a_full_disk_is_reported() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_size_that_does_not_fit_in_memory_is_reported() {
+    let folder = studio();
+    let render = crate::render(&folder, "scene.toml -o out.png --size 16384x8192 --threads 1");
+    let mut capped = std::process::Command::new("sh");
+    capped.current_dir(folder.path()).args(["-c", "ulimit -v 2000000; exec \"$@\"", "sh"]);
+    let message = fail(capped.arg(render.get_program()).args(render.get_args()), 1);
+    assert!(message.contains("not enough memory for --size 16384x8192"), "{message}");
+}
+
 #[test]
 fn a_closed_pipe_is_a_failure_and_not_a_panic() {
     let folder = studio();

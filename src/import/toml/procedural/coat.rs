@@ -29,7 +29,8 @@ pub(super) enum ColorBy {
     Order,
 }
 
-/// The keys that all procedural tables share.
+/// The keys that all procedural tables share. Each spells them out, since serde cannot flatten a struct and still
+/// place unknown keys.
 #[derive(Debug)]
 pub(in crate::import::toml) struct Coat<'a> {
     material: Option<&'a [String]>,
