@@ -5,6 +5,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::{Lens, Size};
+use crate::scene::Projection;
 
 /// Pixels along each side of a tile, the unit of work for a thread.
 pub(crate) const TILE: usize = 32;
@@ -18,12 +19,37 @@ const PACKETS_ACROSS: usize = TILE / PACKET;
 #[repr(C, align(64))]
 pub(crate) struct Entries(pub [[f32; PACKET * PACKET]; 3]);
 
-/// [`Lens::entry`] for the centre of every pixel, stored in the order in which it is read: tile by tile, and in a
-/// tile packet by packet. A primary ray is one entry times the camera's rotation matrix.
+/// [`Lens::entry`] for the centre of every pixel, packet by packet. A primary ray is one entry times the camera's
+/// rotation matrix.
+///
+/// Reading it is the largest cost of an empty frame, so where the picture's right or lower half mirrors the other
+/// packet for packet, only one is stored. That is so whenever the width or height divides by four.
 #[derive(Debug)]
 pub(crate) struct DirectionTable {
     pub lens: Lens,
-    tiles: Vec<[Entries; PACKETS_ACROSS * PACKETS_ACROSS]>,
+    /// Across and down.
+    folds: [Fold; 2],
+    packets: Vec<Entries>,
+}
+
+/// One axis of a table, in packets.
+#[derive(Clone, Copy, Debug)]
+struct Fold {
+    whole: usize,
+    stored: usize,
+}
+
+impl Fold {
+    fn new(pixels: u32, is_symmetric: bool) -> Self {
+        let whole = (pixels as usize).div_ceil(PACKET);
+        Self { whole, stored: if is_symmetric && whole * PACKET == pixels as usize { whole.div_ceil(2) } else { whole } }
+    }
+
+    /// Where a packet is stored, and whether as its mirror image. Packets outside the picture get any.
+    #[inline(always)]
+    fn find(self, packet: usize) -> (usize, bool) {
+        if packet < self.stored { (packet, false) } else { (self.whole.saturating_sub(packet + 1), true) }
+    }
 }
 
 /// One tile of a picture. Those at the right and bottom edges may overhang.
@@ -60,18 +86,21 @@ impl Tile {
 
 impl DirectionTable {
     pub fn new(lens: Lens) -> Self {
-        let packet_entries = |tile: Tile, packet: usize| {
-            let [x, y] = Tile::corner_of(packet);
-            let entries: [_; PACKET * PACKET] = from_fn(|lane| {
-                lens.entry((tile.x + x + lane % PACKET) as f64 + 0.5, (tile.y + y + lane / PACKET) as f64 + 0.5)
-            });
+        let folds = [Fold::new(lens.size.width, lens.projection != Projection::Stereo), Fold::new(lens.size.height, true)];
+        let packet_entries = |index: usize| {
+            let (x, y) = (index % folds[0].stored * PACKET, index / folds[0].stored * PACKET);
+            let entries: [_; PACKET * PACKET] = from_fn(|lane| lens.entry((x + lane % PACKET) as f64 + 0.5, (y + lane / PACKET) as f64 + 0.5));
             Entries(from_fn(|axis| entries.map(|entry| entry[axis] as f32)))
         };
-        let tiles = (0..Tile::count(lens.size)).into_par_iter().map(|index| Tile::nth(lens.size, index));
-        Self { lens, tiles: tiles.map(|tile| from_fn(|packet| packet_entries(tile, packet))).collect() }
+        Self { lens, folds, packets: (0..folds[0].stored * folds[1].stored).into_par_iter().map(packet_entries).collect() }
     }
 
-    pub fn entries(&self, tile: Tile) -> &[Entries; PACKETS_ACROSS * PACKETS_ACROSS] {
-        &self.tiles[tile.index]
+    /// The entries of one packet of a tile, and whether they must still be mirrored left to right and top to bottom.
+    #[inline(always)]
+    pub fn entries(&self, tile: Tile, packet: usize) -> (&Entries, [bool; 2]) {
+        let [x, y] = Tile::corner_of(packet);
+        let (column, is_flipped) = self.folds[0].find((tile.x + x) / PACKET);
+        let (row, is_upended) = self.folds[1].find((tile.y + y) / PACKET);
+        (&self.packets[row * self.folds[0].stored + column], [is_flipped, is_upended])
     }
 }

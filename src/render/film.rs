@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::tiles::TileRows;
-use crate::camera::{PACKET, TILE, Tile};
+
 use crate::scene::{Environment, ToneCurve};
 use crate::trace::lanes::*;
 
@@ -77,7 +77,7 @@ impl Film {
         rows: &mut TileRows<'_, u32>,
     ) {
         let (film, mean) = (*self, 1.0 / samples as f32);
-        let mut tile = [[0; TILE]; TILE];
+        
         for packet in 0..PACKETS {
             let (mut gain, mut opacity) = (splat(simd, film.gain * mean), splat(simd, 255));
             if let Some(alpha) = alpha.filter(|_| film.is_transparent) {
@@ -87,22 +87,22 @@ impl Film {
             }
             let color = colors.get(simd, packet) * gain;
             let pixels = opacity << 24 | film.level(color.x) << 16 | film.level(color.y) << 8 | film.level(color.z);
-            put_packet(&mut tile, packet, &pixels);
+            rows.put(packet, &pixels);
         }
-        rows.fill(&tile);
+        
     }
 
     /// Writes the mean of `samples` as linear light with premultiplied alpha.
     pub fn develop_linear(&self, exposure: &Exposure, samples: u32, rows: &mut TileRows<'_, [f32; 4]>) {
-        let mut tile = [[[0.0; 4]; TILE]; TILE];
+        
         let pixel = |ray: usize| {
             let [red, green, blue] = exposure.color.of(ray).map(|sum| (sum / samples as f32 * self.gain).min(f32::MAX));
             [red, green, blue, if self.is_transparent { exposure.alpha[ray] / samples as f32 } else { 1.0 }]
         };
         for packet in 0..PACKETS {
-            put_packet(&mut tile, packet, &std::array::from_fn(|lane| pixel(packet * LANES + lane)));
+            rows.put(packet, &std::array::from_fn(|lane| pixel(packet * LANES + lane)));
         }
-        rows.fill(&tile);
+        
     }
 
     /// One channel from 0 to 255.
@@ -119,14 +119,5 @@ impl Film {
         let root = light.max(0.003_130_8).rough_inverse_sqrt().rough_inverse_sqrt();
         let curve = root.polynomial([-16.034_976, 50.499_207, 284.926_04, -83.992_02, 20.108_861]);
         curve.min(light.mul_add(12.92 * 255.0, 0.5)).to_int::<Int<S>>().cast_unsigned()
-    }
-}
-
-/// Copies a packet's lanes to their square of a tile that is stored row by row.
-#[inline(always)]
-pub(super) fn put_packet<P: Copy>(tile: &mut [[P; TILE]; TILE], packet: usize, lanes: &[P; LANES]) {
-    let [x, y] = Tile::corner_of(packet % PACKETS);
-    for row in 0..PACKET {
-        tile[y + row][x..x + PACKET].copy_from_slice(&lanes[row * PACKET..(row + 1) * PACKET]);
     }
 }

@@ -5,7 +5,7 @@
 
 use bytemuck::Zeroable;
 
-use super::film::put_packet;
+
 use crate::camera::{PACKET, Size, TILE, Tile};
 use crate::shade::{Bundle, Sketch};
 use crate::trace::lanes::*;
@@ -169,6 +169,15 @@ fn at<S: Simd>(simd: S, plane: &Plane, place: usize) -> Float<S> {
 #[inline(always)]
 fn vector_at<S: Simd>(simd: S, planes: &[Plane], place: usize) -> Vec3<S> {
     Vec3::new(at(simd, &planes[0], place), at(simd, &planes[1], place), at(simd, &planes[2], place))
+}
+
+/// Copies a packet's lanes to their square of a tile that is stored row by row.
+#[inline(always)]
+fn put_packet(tile: &mut [[f32; TILE]; TILE], packet: usize, lanes: &[f32; LANES]) {
+    let [x, y] = Tile::corner_of(packet);
+    for (row, values) in tile[y..y + PACKET].iter_mut().zip(lanes.chunks_exact(PACKET)) {
+        row[x..x + PACKET].copy_from_slice(values);
+    }
 }
 
 #[inline(always)]

@@ -74,16 +74,16 @@ impl Eye {
         let position = Vec3::splat(simd, self.position);
         bundle.rays.live = self.pixels_in(tile);
         if sampler.is_first() && self.lens.projection == Projection::Perspective {
-            for (packet, entries) in table.entries(tile).iter().enumerate() {
+            for packet in 0..PACKETS {
                 bundle.rays.origin.set(packet, position);
-                bundle.rays.direction.set(packet, rotation.turn(load(simd, &entries.0)));
+                bundle.rays.direction.set(packet, rotation.turn(look_up(simd, table, tile, packet)));
             }
             return self.beam(tile, sampler);
         }
 
         let [in_pixel, on_lens] = [Purpose::PlaceInPixel, Purpose::PlaceOnLens].map(|purpose| sampler.dice(purpose, 0));
-        for (packet, entries) in table.entries(tile).iter().enumerate() {
-            let (mut entry, seeds) = (load(simd, &entries.0), bundle.seed.get(simd, packet));
+        for packet in 0..PACKETS {
+            let (mut entry, seeds) = (look_up(simd, table, tile, packet), bundle.seed.get(simd, packet));
             if self.lens.projection == Projection::Fisheye {
                 bundle.rays.live[packet] &= bits(entry.length_squared().simd_gt(0.5));
             }
@@ -228,16 +228,23 @@ impl<S: Simd> Rotation<S> {
     }
 }
 
+/// The table's entries for one packet.
 #[inline(always)]
-fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; LANES]; 3]) -> Vec3<S> {
-    Vec3::new(Float::from_slice(simd, x), Float::from_slice(simd, y), Float::from_slice(simd, z))
+fn look_up<S: Simd>(simd: S, table: &DirectionTable, tile: Tile, packet: usize) -> Vec3<S> {
+    let (entries, [is_flipped, is_upended]) = table.entries(tile, packet);
+    let [x, y, z] = &entries.0;
+    // A lane's low two bits are its column, and the next two its row.
+    let lanes = lane_numbers(simd) ^ (u32::from(is_flipped) * 0b0011 + u32::from(is_upended) * 0b1100);
+    let [right, up] = [is_flipped, is_upended].map(|is_mirrored| if is_mirrored { -1.0 } else { 1.0 });
+    let [x, y, z] = [Float::from_slice(simd, x), Float::from_slice(simd, y), Float::from_slice(simd, z)];
+    Vec3::new(shuffle(x, lanes) * right, shuffle(y, lanes) * up, shuffle(z, lanes))
 }
 
 /// How entries change from a pixel to the one `stride` lanes on, taken from each lane's partner in a pair.
 #[inline(always)]
 fn step_to_next<S: Simd>(entry: Vec3<S>, stride: u32) -> Vec3<S> {
-    let (lanes, table) = (lane_numbers(entry.x.simd), [entry.store()]);
-    let partner = Rows::new(&table, lanes ^ stride, u16::MAX).vector(0);
+    let lanes = lane_numbers(entry.x.simd);
+    let partner = Vec3::new(shuffle(entry.x, lanes ^ stride), shuffle(entry.y, lanes ^ stride), shuffle(entry.z, lanes ^ stride));
     // At a fisheye's rim the partner may have no direction.
     (partner - entry).or((lanes & stride).simd_eq(0), entry - partner).only(partner.length_squared().simd_gt(0.5))
 }

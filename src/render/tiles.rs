@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::camera::{Size, TILE, Tile};
+use crate::camera::{PACKET, Size, TILE, Tile};
 
 /// A rectangle of the picture that is a whole number of tiles wide and one high, with a state for each tile.
 struct Strip<'a, P, T> {
@@ -16,13 +16,14 @@ struct Strip<'a, P, T> {
 pub(super) struct TileRows<'a, P>([&'a mut [P]; TILE]);
 
 impl<P: Copy> TileRows<'_, P> {
-    /// Copies in as much of a tile as lies within the picture.
+    /// Copies in as much of a packet as lies within the picture.
     #[inline(always)]
-    pub fn fill(&mut self, tile: &[[P; TILE]; TILE]) {
-        for (row, values) in self.0.iter_mut().zip(tile) {
-            match <&mut [P; TILE]>::try_from(&mut **row) {
-                Ok(whole) => *whole = *values,
-                Err(_) => row.copy_from_slice(&values[..row.len()]),
+    pub fn put(&mut self, packet: usize, lanes: &[P; PACKET * PACKET]) {
+        let [x, y] = Tile::corner_of(packet);
+        for (row, values) in self.0[y..y + PACKET].iter_mut().zip(lanes.as_chunks::<PACKET>().0) {
+            match row.get_mut(x..x + PACKET) {
+                Some(whole) => whole.copy_from_slice(values),
+                None => row.iter_mut().skip(x).zip(values).for_each(|(pixel, value)| *pixel = *value),
             }
         }
     }

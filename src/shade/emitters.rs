@@ -95,7 +95,7 @@ impl Emitters {
             (indices.0[lane], probabilities.0[lane]) = (index as u32, probability);
         }
         let spheres = Rows::new(&self.levels[self.levels.len() - 1], indices.load(simd), wanted);
-        let color = Rows::new(&self.colors, indices.load(simd), wanted).vector(0);
+        let color = spheres.of(&self.colors).vector(0);
         Chosen {
             center: spheres.vector(0),
             radius: spheres.field(RADIUS),

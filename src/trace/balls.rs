@@ -63,6 +63,12 @@ pub(super) struct Chord<S: Simd> {
 }
 
 impl<S: Simd> Chord<S> {
+    /// Whether the line meets the sphere at all.
+    #[inline(always)]
+    pub fn exists(self) -> Mask<S> {
+        self.half_squared.simd_gt(0.0)
+    }
+
     /// The distance to the first surface ahead, and whether there is one before `limit`.
     #[inline(always)]
     pub fn first_hit(self, limit: Float<S>) -> (Float<S>, Mask<S>) {

@@ -28,7 +28,7 @@ pub(crate) struct Segments<'a> {
     pub start: &'a Column<u32>,
 }
 
-/// The nearest thing found so far along each ray.
+/// The nearest thing found so far along each ray. A dead ray in a live packet finds nothing.
 #[derive(Zeroable)]
 pub(crate) struct Hits {
     pub distance: Column,

@@ -28,13 +28,15 @@ pub(crate) struct Surfaces {
     pub pattern: Column3,
 }
 
-/// One packet of [`Surfaces`], while it is put together shape by shape.
-struct Spot<S: Simd> {
+/// One packet of [`Surfaces`], as one kind of shape gives it.
+struct Spots<S: Simd> {
+    /// On the surface.
     point: Vec3<S>,
     outward: Vec3<S>,
+    /// Of the numbers that place the point, which bounds their rounding.
     size: Float<S>,
     tag: Word<S>,
-    pattern: Vec3<S>,
+    pattern: Option<Vec3<S>>,
 }
 
 impl Surfaces {
@@ -47,60 +49,64 @@ impl Surfaces {
     /// Works out the surfaces at `hits`.
     #[simd]
     pub fn find<S: Simd>(&mut self, simd: S, geometry: &Geometry, rays: &Rays, hits: &Hits, with_pattern: bool) {
-        self.met = Selection::NONE;
-        for packet in rays.live.packets(simd) {
-            let shape = hits.shape.get(simd, packet);
-            let met = rays.live[packet] & bits(shape.simd_ne(Hits::NOTHING));
-            if met == 0 {
-                continue;
-            }
-            let (origin, direction) = (rays.origin.get(simd, packet), rays.direction.get(simd, packet));
-            let distance = hits.distance.get(simd, packet);
-            let zero = Vec3::zero(simd);
-            let mut spot = Spot { point: zero, outward: zero, size: zero.x, tag: splat(simd, 0), pattern: zero };
-
-            let mut on_sheets = met & bits(shape.simd_ge(Hits::SHEET));
-            if on_sheets != met {
-                for (first, group) in geometry.numbered_groups() {
-                    let number = shape - first;
-                    let here = mask(simd, met) & number.simd_lt(group.tree.capacity() as u32);
-                    if here.any_true() {
-                        let balls = Rows::new(&group.tree.leaves, number, bits(here));
-                        let (center, radius) = (balls.vector(0), balls.field(3));
-                        // The distance has the rounding of the whole ray. Going by the normal puts the point back on the sphere.
-                        let outward = (origin - center).along(direction, distance).unit();
-                        spot.point = center.along(outward, radius).or(here, spot.point);
-                        spot.outward = outward.or(here, spot.outward);
-                        spot.size = here.select(spot.point.abs().largest_part().mul_add(0.25, radius), spot.size);
-                        spot.tag =
-                            here.select(Rows::new(&group.tree.tags, number, bits(here)).field(0).to_bits(), spot.tag);
-                        spot.pattern = (outward * radius).or(here, spot.pattern);
-                    }
+        (self.met, self.inside) = (Selection::NONE, Selection::NONE);
+        for (first, group) in geometry.numbered_groups() {
+            let tree = &*group.tree;
+            for packet in rays.live.packets(simd) {
+                let number = hits.shape.get(simd, packet) - first;
+                let here = bits(number.simd_lt(tree.capacity() as u32));
+                if here == 0 {
+                    continue;
                 }
+                let balls = Rows::new(&tree.leaves, number, here);
+                let (center, radius, direction) = (balls.vector(0), balls.field(3), rays.direction.get(simd, packet));
+                // The distance has the rounding of the whole ray. Going by the normal puts the point back on the sphere.
+                let outward = (rays.origin.get(simd, packet) - center).along(direction, hits.distance.get(simd, packet)).unit();
+                let size = center.abs().largest_part().mul_add(0.25, radius);
+                let (tag, pattern) = (balls.of(&tree.tags).field(0).to_bits(), with_pattern.then_some(outward * radius));
+                self.put(packet, here, direction, Spots { point: center.along(outward, radius), outward, size, tag, pattern });
             }
-            while on_sheets != 0 {
-                let number = hits.shape[packet * LANES + on_sheets.trailing_zeros() as usize];
-                let (sheet, here) = (&geometry.sheets[(number - Hits::SHEET) as usize], shape.simd_eq(number));
-                on_sheets &= !bits(here);
-                let (point, outward, size) = sheet.settle(simd, origin.along(direction, distance));
-                spot.point = point.or(here, spot.point);
-                spot.outward = outward.or(here, spot.outward);
+        }
+        for (number, &sheet) in (Hits::SHEET..).zip(&geometry.sheets) {
+            for packet in rays.live.packets(simd) {
+                let here = bits(hits.shape.get(simd, packet).simd_eq(number));
+                if here == 0 {
+                    continue;
+                }
+                let direction = rays.direction.get(simd, packet);
+                let (point, outward, size) = sheet.settle(simd, rays.origin.get(simd, packet).along(direction, hits.distance.get(simd, packet)));
+                let (tag, pattern) = (splat(simd, sheet.tag), with_pattern.then_some(sheet.pattern_at(simd, point)));
                 // On a plane through the origin the size can be 0, and the clearance must not be.
-                spot.size = here.select(size + 1e-3, spot.size);
-                spot.tag = here.select(splat(simd, sheet.tag), spot.tag);
-                spot.pattern = sheet.pattern_at(simd, point).or(here, spot.pattern);
+                self.put(packet, here, direction, Spots { point, outward, size: size + 1e-3, tag, pattern });
             }
+        }
+    }
 
-            let inside = spot.outward.dot(direction).simd_gt(0.0);
-            let (normal, clearance) = ((-spot.outward).or(inside, spot.outward), spot.size * CLEARANCE);
-            (self.met[packet], self.inside[packet]) = (met, met & bits(inside));
-            self.point.set(packet, spot.point.along(normal, clearance));
-            self.normal.set(packet, normal);
-            self.clearance.set(packet, clearance);
-            self.tag.set(packet, spot.tag);
-            if with_pattern {
-                self.pattern.set(packet, spot.pattern);
+    /// Stores the lanes in `here`, beside any that other shapes have stored.
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, packet: usize, here: u16, direction: Vec3<S>, spots: Spots<S>) {
+        let simd = direction.x.simd;
+        let inside = spots.outward.dot(direction).simd_gt(0.0);
+        let (mut normal, mut clearance) = ((-spots.outward).or(inside, spots.outward), spots.size * CLEARANCE);
+        let (mut point, mut tag, mut pattern) = (spots.point.along(normal, clearance), spots.tag, spots.pattern);
+        if self.met[packet] != 0 {
+            let here = mask(simd, here);
+            point = point.or(here, self.point.get(simd, packet));
+            normal = normal.or(here, self.normal.get(simd, packet));
+            clearance = here.select(clearance, self.clearance.get(simd, packet));
+            tag = here.select(tag, self.tag.get(simd, packet));
+            if let Some(pattern) = &mut pattern {
+                *pattern = pattern.or(here, self.pattern.get(simd, packet));
             }
+        }
+        self.met[packet] |= here;
+        self.inside[packet] |= here & bits(inside);
+        self.point.set(packet, point);
+        self.normal.set(packet, normal);
+        self.clearance.set(packet, clearance);
+        self.tag.set(packet, tag);
+        if let Some(pattern) = pattern {
+            self.pattern.set(packet, pattern);
         }
     }
 }

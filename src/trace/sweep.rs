@@ -24,6 +24,9 @@ pub(super) fn find_nearest<S: Simd>(simd: S, tree: &Tree, first_number: u32, ray
         let (mut nearest, mut shape) = (hits.distance.get(simd, packet), hits.shape.get(simd, packet));
         for number in set_bits(candidates) {
             let chord = Balls::spread(simd, &tree.leaves[number / LANES], number).chord(origin, direction);
+            if !chord.exists().any_true() {
+                continue;
+            }
             let (distance, found) = chord.first_hit(nearest);
             nearest = found.select(distance, nearest);
             shape = found.select(splat(simd, first_number + number as u32), shape);
@@ -46,7 +49,9 @@ pub(super) fn remove_blocked<S: Simd>(simd: S, tree: &Tree, segments: Segments<'
         let mut blocked = mask(simd, 0);
         for number in set_bits(candidates) {
             let chord = Balls::spread(simd, &tree.leaves[number / LANES], number).chord(origin, direction);
-            blocked |= chord.is_crossed(length);
+            if chord.exists().any_true() {
+                blocked |= chord.is_crossed(length);
+            }
         }
         clear[packet] &= !bits(blocked);
     }

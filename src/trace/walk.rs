@@ -119,7 +119,7 @@ impl Walker {
             let crossed = walks.try_leaves(segments.length);
             for turn in 0..crossed {
                 let walk = walks.rota.crossed[turn % WALKS];
-                clear.remove_if(walk.parts().1, true);
+                clear.remove(walk.parts().1);
                 walks.rota.finish(&mut walks.counts, walk);
             }
             walks.enter_any_children(segments.length);

@@ -165,29 +165,15 @@ impl Selection {
         *self == Self::NONE
     }
 
-    /// Takes out one ray if `condition` holds, without a branch.
     #[inline(always)]
-    pub fn remove_if(&mut self, ray: usize, condition: bool) {
-        self.lanes[ray / LANES] &= !(u16::from(condition) << (ray % LANES));
-    }
-
-    /// Puts in one ray if `condition` holds, without a branch.
-    #[inline(always)]
-    pub fn insert_if(&mut self, ray: usize, condition: bool) {
-        self.lanes[ray / LANES] |= u16::from(condition) << (ray % LANES);
+    pub fn remove(&mut self, ray: usize) {
+        self.lanes[ray / LANES] &= !(1 << (ray % LANES));
     }
 
     /// The rays that are not in `other`.
     #[inline(always)]
     pub fn without(mut self, other: &Self) -> Self {
         self.lanes.iter_mut().zip(&other.lanes).for_each(|(lanes, other)| *lanes &= !other);
-        self
-    }
-
-    /// The rays that are in both.
-    #[inline(always)]
-    pub fn within(mut self, other: &Self) -> Self {
-        self.lanes.iter_mut().zip(&other.lanes).for_each(|(lanes, other)| *lanes &= other);
         self
     }
 }

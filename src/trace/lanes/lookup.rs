@@ -4,11 +4,11 @@ use super::*;
 
 /// One row for each lane, out of a table that is stored in blocks of sixteen rows by `FIELDS` columns.
 ///
-/// Neighbouring rays mostly want rows of one block. A shuffle then does the work of a gather, twenty times faster.
+/// Neighbouring rays mostly want rows of one block. A shuffle then does the work of a gather, many times faster.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a, S: Simd, const FIELDS: usize> {
     table: &'a [[Lanes; FIELDS]],
-    shared_block: Option<&'a [Lanes; FIELDS]>,
+    shared_block: Option<usize>,
     rows: Word<S>,
 }
 
@@ -16,19 +16,25 @@ impl<'a, S: Simd, const FIELDS: usize> Rows<'a, S, FIELDS> {
     /// Lanes outside `wanted`, which is not empty, get some row or other.
     #[inline(always)]
     pub fn new(table: &'a [[Lanes; FIELDS]], rows: Word<S>, wanted: u16) -> Self {
-        if let [only] = table {
-            return Self { table, shared_block: Some(only), rows };
+        if table.len() == 1 {
+            return Self { table, shared_block: Some(0), rows };
         }
-        let first = rows[wanted.trailing_zeros() as usize];
+        let first = rows[wanted.trailing_zeros() as usize % LANES];
         let rows = mask(rows.simd, wanted).select(rows, splat(rows.simd, first));
         let is_shared = (rows >> 4).simd_eq(first >> 4).all_true();
-        Self { table, shared_block: if is_shared { Some(&table[first as usize / LANES]) } else { None }, rows }
+        Self { table, shared_block: is_shared.then_some(first as usize / LANES), rows }
+    }
+
+    /// The same rows of another table.
+    #[inline(always)]
+    pub fn of<const OTHERS: usize>(&self, table: &'a [[Lanes; OTHERS]]) -> Rows<'a, S, OTHERS> {
+        Rows { table, shared_block: self.shared_block, rows: self.rows }
     }
 
     #[inline(always)]
     pub fn field(&self, field: usize) -> Float<S> {
         match self.shared_block {
-            Some(block) => shuffle(&block[field], self.rows),
+            Some(block) => shuffle(self.table[block][field].load(self.rows.simd), self.rows),
             None => {
                 let places = (self.rows & !15) * FIELDS as u32 + (self.rows & 15) + (field * LANES) as u32;
                 Float::from_bits(gather(bytemuck::cast_slice(self.table.as_flattened()), places))
@@ -45,28 +51,27 @@ impl<'a, S: Simd, const FIELDS: usize> Rows<'a, S, FIELDS> {
 
 /// `values[lane % 16]` for each of `lanes`.
 #[inline(always)]
-fn shuffle<S: Simd>(values: &Lanes, lanes: Word<S>) -> Float<S> {
+pub(crate) fn shuffle<S: Simd>(values: Float<S>, lanes: Word<S>) -> Float<S> {
     let simd = lanes.simd;
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = simd.level().as_avx512() {
-        return x86::shuffle_avx512(avx512, values.load(simd).into(), lanes.into()).simd_into(simd);
+        return x86::shuffle_avx512(avx512, values.into(), lanes.into()).simd_into(simd);
     } else if let Some(avx2) = simd.level().as_avx2() {
-        let ((low, high), (first, second)) = (values.load(simd).split(), lanes.split());
+        let ((low, high), (first, second)) = (values.split(), lanes.split());
         let first = x86::shuffle_avx2(avx2, low.into(), high.into(), first.into()).simd_into(simd);
         let second = x86::shuffle_avx2(avx2, low.into(), high.into(), second.into()).simd_into(simd);
         return simd.combine_f32x8(first, second);
     }
     let mut shuffled = [0.0; LANES];
     for (value, lane) in shuffled.iter_mut().zip(*lanes) {
-        *value = values.0[lane as usize % LANES];
+        *value = values[lane as usize % LANES];
     }
     shuffled.simd_into(simd)
 }
 
 /// `table[place]` for each of `places`. Places past the end read the last entry.
 ///
-/// These are plain loads: on Zen 4, and on Intel processors patched against Downfall, they match or beat the gather
-/// instructions.
+/// These are plain loads. On Zen 4 the gather instruction gained nothing that would be worth its `unsafe`.
 #[inline(always)]
 pub(crate) fn gather<S: Simd>(table: &[u32], places: Word<S>) -> Word<S> {
     let last = table.len().checked_sub(1).expect("a table has entries");

@@ -40,11 +40,6 @@ impl<S: Simd> Vec3<S> {
     }
 
     #[inline(always)]
-    pub fn store(self) -> [Lanes; 3] {
-        [Lanes(*self.x), Lanes(*self.y), Lanes(*self.z)]
-    }
-
-    #[inline(always)]
     pub fn dot(self, other: Self) -> Float<S> {
         self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
     }

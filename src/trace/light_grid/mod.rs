@@ -69,48 +69,59 @@ pub(crate) struct LightGrid {
     blocks: Vec<Box<[Block]>>,
 }
 
-/// Working memory for [`LightGrid::remove_blocked`]: the rays whose cell is not empty.
+/// Working memory for [`LightGrid::remove_blocked`].
 #[derive(Zeroable)]
 pub(super) struct Errands {
+    /// For each ray.
+    depth: Column,
+    /// The rest is for each ray whose cell is not empty, side by side.
     ray: Column<u32>,
     cell: Column<u32>,
-    depth: Column,
+    complete_to: Column,
+    blockers: Column<u32>,
 }
 
 impl LightGrid {
     /// Takes blocked segments, which all run to the light, out of `clear`. Gives those that the tree must settle.
     #[simd]
-    pub(super) fn remove_blocked<S: Simd>(
-        &self,
-        simd: S,
-        segments: Segments<'_>,
-        clear: &mut Selection,
-        errands: &mut Errands,
-    ) -> Selection {
-        let mut count = 0;
+    pub(super) fn remove_blocked<S: Simd>(&self, simd: S, segments: Segments<'_>, clear: &mut Selection, errands: &mut Errands) -> Selection {
+        let (mut at_risk, mut count) = (Selection::NONE, 0);
         for packet in clear.packets(simd) {
-            let spots = self.chart.spots(simd, segments, packet);
+            let (spots, live) = (self.chart.spots(simd, segments, packet), clear.mask(simd, packet));
             let mut cell = self.faces[0].cell_at(spots.place);
-            let live = clear.mask(simd, packet);
             if (spots.is_behind & live).any_true() {
                 cell = spots.is_behind.select(self.faces[1].cell_at(spots.place), cell);
             }
+            // Rays that pass far from the spheres do so together, in a patch with nothing in it.
+            let patch = cell[clear[packet].trailing_zeros() as usize % LANES] >> 8;
+            if self.blocks[patch as usize].is_empty() && !(live & (cell >> 8).simd_ne(patch)).any_true() {
+                continue;
+            }
             let block = gather(bytemuck::cast_slice(&self.cells), live.select(cell << 1, splat(simd, 0)));
-            let at_risk = live & block.simd_ne(Cell::NO_BLOCK);
-            errands.ray.append(count, at_risk, lane_numbers(simd) + (packet * LANES) as u32);
-            errands.cell.append(count, at_risk, cell);
+            let has_block = live & block.simd_ne(Cell::NO_BLOCK);
+            errands.ray.append(count, has_block, lane_numbers(simd) + (packet * LANES) as u32);
+            errands.cell.append(count, has_block, cell);
             errands.depth.set(packet, spots.depth);
-            count += bits(at_risk).count_ones() as usize;
+            at_risk[packet] = bits(has_block);
+            count += at_risk[packet].count_ones() as usize;
         }
 
-        let mut doubtful = Selection::NONE;
-        for errand in 0..count {
+        for errand in 0..count.min(BATCH) {
             let (ray, cell) = (errands.ray[errand] as usize % BATCH, self.cells[errands.cell[errand] as usize]);
             let balls = Balls::load(simd, &self.blocks[cell.block as usize >> 8][cell.block as usize & 255]);
             let chord = balls.chord(segments.origin.spread(simd, ray), segments.direction.spread(simd, ray));
-            clear.remove_if(ray, chord.is_crossed(splat(simd, segments.length[ray])).any_true());
-            doubtful.insert_if(ray, errands.depth[ray] > cell.complete_to);
+            errands.blockers[errand] = bits(chord.is_crossed(splat(simd, segments.length[ray]))).into();
+            errands.complete_to[errand] = cell.complete_to;
         }
-        doubtful.within(clear)
+
+        let (mut doubtful, mut first) = (Selection::NONE, 0);
+        for packet in at_risk.packets(simd) {
+            let tried = at_risk.mask(simd, packet);
+            clear[packet] &= bits(errands.blockers.deal(simd, first, tried).simd_eq(0));
+            let is_too_deep = errands.depth.get(simd, packet).simd_gt(errands.complete_to.deal(simd, first, tried));
+            doubtful[packet] = clear[packet] & bits(tried & is_too_deep);
+            first += at_risk[packet].count_ones() as usize;
+        }
+        doubtful
     }
 }
