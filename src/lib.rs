@@ -1,4 +1,29 @@
 //! A real-time CPU ray tracer for millions of spheres, with a free-look camera.
+//!
+//! [`load`] a [`Scene`] or build one, make a [`World`] of it, and have a [`Renderer`] draw what a [`Camera`] sees:
+//!
+//! ```
+//! use freelook::{Camera, Color, Material, Renderer, Scene, Settings, Shot, Size, Sphere, View, World};
+//!
+//! let mut scene = Scene::lit();
+//! scene.spheres.push(Sphere::new([0.0, 0.0, 0.0], 1.0, Material::matte(Color::new(0.8, 0.1, 0.1))));
+//! let world = World::new(&scene)?;
+//!
+//! let mut camera = Camera::new(&View::new([0.0, 0.0, 6.0], [0.0, 0.0, 0.0]));
+//! camera.pose.travel(0.0, 0.0, 2.0);
+//! camera.pose.turn(0.0, 0.1, 0.0);
+//!
+//! let size = Size::new(160, 90);
+//! let mut pixels = vec![0; size.area()];
+//! Renderer::default().frame(&Shot::new(&world, camera, size, Settings::of(&scene)), &mut pixels);
+//!
+//! let [_alpha, red, green, _blue] = pixels[45 * 160 + 80].to_be_bytes();
+//! assert!(red > green);
+//! # Ok::<(), freelook::InvalidScene>(())
+//! ```
+//!
+//! Work runs on the current rayon pool. Points and vectors are [`nalgebra`]'s, and arrays convert to them. A program
+//! that opens no window can turn off the default feature `window`.
 
 mod camera;
 #[doc(hidden)]
@@ -15,6 +40,8 @@ mod viewer;
 pub use camera::{Camera, Flight, InvalidFlight, Key, Pose, Size};
 pub use import::{Format, LoadError, LoadOptions, Progress, Source, load, load_flight};
 pub use nalgebra;
+#[doc(hidden)]
+pub use render::kernels;
 pub use render::{Cut, Pick, Refinement, Renderer, Settings, Shot, SimdLevel, Work, World};
 pub use scene::{
     Checker, Color, Environment, Extent, Haze, InvalidScene, Light, LightSource, Material, Motion, ObjectId, Particles,

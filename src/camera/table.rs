@@ -42,7 +42,10 @@ struct Fold {
 impl Fold {
     fn new(pixels: u32, is_symmetric: bool) -> Self {
         let whole = (pixels as usize).div_ceil(PACKET);
-        Self { whole, stored: if is_symmetric && whole * PACKET == pixels as usize { whole.div_ceil(2) } else { whole } }
+        Self {
+            whole,
+            stored: if is_symmetric && whole * PACKET == pixels as usize { whole.div_ceil(2) } else { whole },
+        }
     }
 
     /// Where a packet is stored, and whether as its mirror image. Packets outside the picture get any.
@@ -86,13 +89,19 @@ impl Tile {
 
 impl DirectionTable {
     pub fn new(lens: Lens) -> Self {
-        let folds = [Fold::new(lens.size.width, lens.projection != Projection::Stereo), Fold::new(lens.size.height, true)];
+        let folds =
+            [Fold::new(lens.size.width, lens.projection != Projection::Stereo), Fold::new(lens.size.height, true)];
         let packet_entries = |index: usize| {
             let (x, y) = (index % folds[0].stored * PACKET, index / folds[0].stored * PACKET);
-            let entries: [_; PACKET * PACKET] = from_fn(|lane| lens.entry((x + lane % PACKET) as f64 + 0.5, (y + lane / PACKET) as f64 + 0.5));
+            let entries: [_; PACKET * PACKET] =
+                from_fn(|lane| lens.entry((x + lane % PACKET) as f64 + 0.5, (y + lane / PACKET) as f64 + 0.5));
             Entries(from_fn(|axis| entries.map(|entry| entry[axis] as f32)))
         };
-        Self { lens, folds, packets: (0..folds[0].stored * folds[1].stored).into_par_iter().map(packet_entries).collect() }
+        Self {
+            lens,
+            folds,
+            packets: (0..folds[0].stored * folds[1].stored).into_par_iter().map(packet_entries).collect(),
+        }
     }
 
     /// The entries of one packet of a tile, and whether they must still be mirrored left to right and top to bottom.

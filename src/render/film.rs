@@ -77,7 +77,7 @@ impl Film {
         rows: &mut TileRows<'_, u32>,
     ) {
         let (film, mean) = (*self, 1.0 / samples as f32);
-        
+
         for packet in 0..PACKETS {
             let (mut gain, mut opacity) = (splat(simd, film.gain * mean), splat(simd, 255));
             if let Some(alpha) = alpha.filter(|_| film.is_transparent) {
@@ -89,12 +89,10 @@ impl Film {
             let pixels = opacity << 24 | film.level(color.x) << 16 | film.level(color.y) << 8 | film.level(color.z);
             rows.put(packet, &pixels);
         }
-        
     }
 
     /// Writes the mean of `samples` as linear light with premultiplied alpha.
     pub fn develop_linear(&self, exposure: &Exposure, samples: u32, rows: &mut TileRows<'_, [f32; 4]>) {
-        
         let pixel = |ray: usize| {
             let [red, green, blue] = exposure.color.of(ray).map(|sum| (sum / samples as f32 * self.gain).min(f32::MAX));
             [red, green, blue, if self.is_transparent { exposure.alpha[ray] / samples as f32 } else { 1.0 }]
@@ -102,7 +100,6 @@ impl Film {
         for packet in 0..PACKETS {
             rows.put(packet, &std::array::from_fn(|lane| pixel(packet * LANES + lane)));
         }
-        
     }
 
     /// One channel from 0 to 255.

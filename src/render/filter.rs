@@ -5,7 +5,6 @@
 
 use bytemuck::Zeroable;
 
-
 use crate::camera::{PACKET, Size, TILE, Tile};
 use crate::shade::{Bundle, Sketch};
 use crate::trace::lanes::*;

@@ -3,6 +3,7 @@
 mod cast;
 mod film;
 mod filter;
+pub mod kernels;
 mod pick;
 mod primary;
 mod refinement;

@@ -244,7 +244,8 @@ fn look_up<S: Simd>(simd: S, table: &DirectionTable, tile: Tile, packet: usize) 
 #[inline(always)]
 fn step_to_next<S: Simd>(entry: Vec3<S>, stride: u32) -> Vec3<S> {
     let lanes = lane_numbers(entry.x.simd);
-    let partner = Vec3::new(shuffle(entry.x, lanes ^ stride), shuffle(entry.y, lanes ^ stride), shuffle(entry.z, lanes ^ stride));
+    let partner =
+        Vec3::new(shuffle(entry.x, lanes ^ stride), shuffle(entry.y, lanes ^ stride), shuffle(entry.z, lanes ^ stride));
     // At a fisheye's rim the partner may have no direction.
     (partner - entry).or((lanes & stride).simd_eq(0), entry - partner).only(partner.length_squared().simd_gt(0.5))
 }

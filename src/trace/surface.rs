@@ -61,10 +61,17 @@ impl Surfaces {
                 let balls = Rows::new(&tree.leaves, number, here);
                 let (center, radius, direction) = (balls.vector(0), balls.field(3), rays.direction.get(simd, packet));
                 // The distance has the rounding of the whole ray. Going by the normal puts the point back on the sphere.
-                let outward = (rays.origin.get(simd, packet) - center).along(direction, hits.distance.get(simd, packet)).unit();
+                let outward =
+                    (rays.origin.get(simd, packet) - center).along(direction, hits.distance.get(simd, packet)).unit();
                 let size = center.abs().largest_part().mul_add(0.25, radius);
-                let (tag, pattern) = (balls.of(&tree.tags).field(0).to_bits(), with_pattern.then_some(outward * radius));
-                self.put(packet, here, direction, Spots { point: center.along(outward, radius), outward, size, tag, pattern });
+                let (tag, pattern) =
+                    (balls.of(&tree.tags).field(0).to_bits(), with_pattern.then_some(outward * radius));
+                self.put(
+                    packet,
+                    here,
+                    direction,
+                    Spots { point: center.along(outward, radius), outward, size, tag, pattern },
+                );
             }
         }
         for (number, &sheet) in (Hits::SHEET..).zip(&geometry.sheets) {
@@ -74,7 +81,8 @@ impl Surfaces {
                     continue;
                 }
                 let direction = rays.direction.get(simd, packet);
-                let (point, outward, size) = sheet.settle(simd, rays.origin.get(simd, packet).along(direction, hits.distance.get(simd, packet)));
+                let (point, outward, size) =
+                    sheet.settle(simd, rays.origin.get(simd, packet).along(direction, hits.distance.get(simd, packet)));
                 let (tag, pattern) = (splat(simd, sheet.tag), with_pattern.then_some(sheet.pattern_at(simd, point)));
                 // On a plane through the origin the size can be 0, and the clearance must not be.
                 self.put(packet, here, direction, Spots { point, outward, size: size + 1e-3, tag, pattern });

@@ -84,7 +84,13 @@ pub(super) struct Errands {
 impl LightGrid {
     /// Takes blocked segments, which all run to the light, out of `clear`. Gives those that the tree must settle.
     #[simd]
-    pub(super) fn remove_blocked<S: Simd>(&self, simd: S, segments: Segments<'_>, clear: &mut Selection, errands: &mut Errands) -> Selection {
+    pub(super) fn remove_blocked<S: Simd>(
+        &self,
+        simd: S,
+        segments: Segments<'_>,
+        clear: &mut Selection,
+        errands: &mut Errands,
+    ) -> Selection {
         let (mut at_risk, mut count) = (Selection::NONE, 0);
         for packet in clear.packets(simd) {
             let (spots, live) = (self.chart.spots(simd, segments, packet), clear.mask(simd, packet));

@@ -1,0 +1,58 @@
+//! Single steps of a frame, for benches/kernels.rs. They are not part of the library's interface.
+
+use super::primary::Eye;
+use super::{Shot, SimdLevel};
+use crate::camera::{DirectionTable, Lens, Tile};
+use crate::shade::{Bundle, Sampler};
+use crate::trace::lanes::{LANES, Simd, set_bits, with_simd, zeroed};
+use crate::trace::{Among, Hits, Tracer};
+
+/// The primary rays of one shot, on one thread.
+pub struct Kernels<'a> {
+    shot: Shot<'a>,
+    table: DirectionTable,
+    bundle: Box<Bundle>,
+    hits: Box<Hits>,
+    tracer: Tracer,
+}
+
+/// How far to take the rays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    /// The direction table times the rotation matrix.
+    Rotate,
+    /// And the nearest hits, a tile at a time.
+    IntersectTiles,
+    /// And the nearest hits, as for rays that have spread apart.
+    IntersectRays,
+}
+
+impl<'a> Kernels<'a> {
+    /// Builds the direction table.
+    pub fn new(shot: Shot<'a>) -> Self {
+        let table = DirectionTable::new(Lens::new(&shot.camera, shot.size));
+        Self { shot, table, bundle: zeroed(), hits: zeroed(), tracer: Tracer::new() }
+    }
+
+    /// Goes over the whole picture, and counts the rays that hit.
+    pub fn run(&mut self, level: SimdLevel, step: Step) -> usize {
+        with_simd!(level, simd => self.run_with(simd, step))
+    }
+
+    fn run_with<S: Simd>(&mut self, simd: S, step: Step) -> usize {
+        let Shot { world, camera, size, .. } = self.shot;
+        let eye = Eye::new(&camera, self.table.lens, &world.cast.space);
+        let mut hit_count = 0;
+        for index in 0..Tile::count(size) {
+            let beam = eye.shoot(simd, &self.table, Tile::nth(size, index), Sampler { sample: 0 }, &mut self.bundle);
+            if step != Step::Rotate {
+                let (rays, beam) = (&self.bundle.rays, beam.filter(|_| step == Step::IntersectTiles));
+                self.tracer.find_nearest(simd, &world.geometry, Among::All, rays, beam.as_ref(), &mut self.hits);
+                let numbers =
+                    set_bits(rays.live.occupied(simd)).flat_map(|packet| packet * LANES..(packet + 1) * LANES);
+                hit_count += numbers.filter(|&ray| self.hits.shape[ray] != Hits::NOTHING).count();
+            }
+        }
+        hit_count
+    }
+}
