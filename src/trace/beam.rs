@@ -163,10 +163,9 @@ impl Beam {
             if child < LEAF {
                 let node = &tree.nodes[child as usize];
                 let boxes = beam.footprints(simd, Vec3::load(simd, &node.center), Vec3::load(simd, &node.half));
-                // A child's place on the stack is the number of children behind it: a sort with no branch.
-                let order = (boxes.near.max(0.0).to_bits() & !15) | lane_numbers(simd);
+
                 for lane in set_bits(bits(boxes.on_tile)) {
-                    let behind = bits(boxes.on_tile & order.simd_gt(order[lane])).count_ones() as usize;
+                    let behind = boxes.near.max(0.0).rank_from_greatest(lane, boxes.on_tile);
                     stack[top + behind] = Waiting {
                         child: node.children.0[lane],
                         near: boxes.near[lane],

@@ -6,7 +6,7 @@ use super::beam::{Beam, Waiting};
 use super::lanes::*;
 use super::light_grid::{Errands, LightGrid};
 use super::walk::Walker;
-use super::{FARTHEST, Hits, Rays, Segments, Sheet, Tree, sweep};
+use super::{FARTHEST, Hits, Rays, Segments, Sheet, Tree, flock, sweep};
 
 /// Spheres that share a tree: those that move are kept from those that do not, and clear ones from opaque ones.
 #[derive(Clone, Debug)]
@@ -98,12 +98,13 @@ pub(crate) struct Tracer {
     walker: Walker,
     errands: Box<Errands>,
     beam_stack: Vec<Waiting>,
+    flock_stack: flock::Stack,
     pub ray_count: u64,
 }
 
 impl Tracer {
     pub fn new() -> Self {
-        Self { walker: Walker::new(), errands: zeroed(), beam_stack: Vec::new(), ray_count: 0 }
+        Self { walker: Walker::new(), errands: zeroed(), beam_stack: Vec::new(), flock_stack: Vec::new(), ray_count: 0 }
     }
 
     /// Finds what each live ray meets first. `beam` describes the rays, if they are a tile of a flat picture.
@@ -125,7 +126,10 @@ impl Tracer {
             match beam {
                 Some(beam) => beam.find_nearest(simd, tree, first, rays, hits, &mut self.beam_stack),
                 None if sweep::suits(tree) => sweep::find_nearest(simd, tree, first, rays, hits),
-                None => self.walker.find_nearest(simd, tree, first, rays, hits),
+                None => {
+                    let scattered = flock::find_nearest(simd, tree, first, rays, hits, &mut self.flock_stack);
+                    self.walker.find_nearest(simd, tree, first, rays, &scattered, hits);
+                }
             }
         }
     }
@@ -158,7 +162,8 @@ impl Tracer {
                 _ => *clear,
             };
             if !doubtful.is_empty() {
-                self.walker.remove_blocked(simd, tree, first, segments, &doubtful, clear);
+                let scattered = flock::remove_blocked(simd, tree, segments, &doubtful, clear, &mut self.flock_stack);
+                self.walker.remove_blocked(simd, tree, first, segments, &scattered, clear);
             }
         }
     }

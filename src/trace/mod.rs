@@ -7,11 +7,14 @@
 //! | a tile of pixels, from one eye | [`beam`] walks the tree once for all of them |
 //! | toward a light that stands still | [`light_grid`] names the few spheres that could be in the way |
 //! | any, among a few dozen spheres | [`sweep`] tries whole packets against what the batch could reach |
+//! | a packet that keeps together | [`flock`] walks the tree with a cone around it |
 //! | any other | [`walk`] takes them through the tree singly, many at once |
 
 mod balls;
 mod batch;
 mod beam;
+mod cone;
+mod flock;
 mod geometry;
 pub(crate) mod lanes;
 mod light_grid;

@@ -64,17 +64,25 @@ impl Walker {
         Self { rota: zeroed(), notes: zeroed(), waiting: Vec::new(), entries: Vec::new() }
     }
 
-    /// Improves `hits` with the spheres of `tree`, which are numbered from `first_number`.
+    /// Improves the `hits` of the `chosen` rays with the spheres of `tree`, which are numbered from `first_number`.
     #[simd]
-    pub fn find_nearest<S: Simd>(&mut self, simd: S, tree: &Tree, first_number: u32, rays: &Rays, hits: &mut Hits) {
+    pub fn find_nearest<S: Simd>(
+        &mut self,
+        simd: S,
+        tree: &Tree,
+        first_number: u32,
+        rays: &Rays,
+        chosen: &Selection,
+        hits: &mut Hits,
+    ) {
         let mut walks = self.begin(simd, tree, &rays.origin, &rays.direction);
-        let mut packets = rays.live.packets(simd);
+        let mut packets = chosen.packets(simd);
         loop {
             while walks.has_room()
                 && let Some(packet) = packets.next()
             {
                 walks.prepare(packet);
-                for ray in set_bits(rays.live[packet]).map(|lane| packet * LANES + lane) {
+                for ray in set_bits(chosen[packet]).map(|lane| packet * LANES + lane) {
                     let bottom = walks.take_stack(ray);
                     walks.entries[bottom] = 0.0;
                     walks.rota.file(&mut walks.counts, tree.root(), ray, bottom + 1);
@@ -166,11 +174,7 @@ impl<S: Simd> Walks<'_, S> {
 
     #[inline(always)]
     fn prepare(&mut self, packet: usize) {
-        // The inverse is kept finite: a ray along an axis would otherwise give 0 · ∞.
-        let direction = self.directions.get(self.simd, packet);
-        let size = direction.abs().max(Vec3::splat(self.simd, [1e-19; 3]));
-        let Vec3 { x, y, z } = direction;
-        let inverse = Vec3::new((1.0 / size.x).copysign(x), (1.0 / size.y).copysign(y), (1.0 / size.z).copysign(z));
+        let inverse = self.directions.get(self.simd, packet).finite_inverse();
         self.notes.inverse.set(packet, inverse);
         self.notes.shift.set(packet, -self.origins.get(self.simd, packet) * inverse);
     }
@@ -235,9 +239,8 @@ impl<S: Simd> Walks<'_, S> {
         for turn in 0..count {
             let (child, ray, _) = self.rota.at_node[turn].parts();
             let (entry, met) = self.meet_boxes(&self.nodes[child as usize], ray, reach[ray]);
-            // Numbers that are not negative sort as their bits do.
-            self.notes.keys[turn] =
-                Lanes(*met.select((entry.to_bits() & !15) | lane_numbers(simd), splat(simd, MISSED)));
+
+            self.notes.keys[turn] = Lanes(*met.select(entry.sort_keys(), splat(simd, MISSED)));
         }
         for turn in 0..count {
             self.notes.nearest_keys[turn] = self.notes.keys[turn].load(simd).reduce_min();

@@ -16,6 +16,10 @@ pub(crate) trait LaneMath<S: Simd>: Sized {
     /// The cosine and sine of an angle that goes once round as x goes from 0 to 1.
     fn around_circle(self) -> (Self, Self);
 
+    /// For x from 0, keys that sort as x does but never tie: its bits, with the lane's number as the last four.
+    fn sort_keys(self) -> Word<S>;
+    /// For x from 0, how many of the lanes `among` are greater than one of them. It sorts with no branch.
+    fn rank_from_greatest(self, lane: usize, among: Mask<S>) -> usize;
     /// x in the chosen lanes, and `other` in the rest.
     fn or_else(self, chosen: Mask<S>, other: f32) -> Self;
 }
@@ -79,6 +83,17 @@ impl<S: Simd> LaneMath<S> for Float<S> {
         let sin = half * (half * half).polynomial([3.141_590_3, -5.167_406_5, 2.544_008_7, -0.559_457_6]);
         let cos = (half * half).polynomial([1.0, -4.934_793, 4.058_411, -1.331_875_8, 0.219_688_1]);
         (cos.mul_sub(cos, sin * sin), (sin + sin) * cos)
+    }
+
+    #[inline(always)]
+    fn sort_keys(self) -> Word<S> {
+        (self.to_bits() & !15) | lane_numbers(self.simd)
+    }
+
+    #[inline(always)]
+    fn rank_from_greatest(self, lane: usize, among: Mask<S>) -> usize {
+        let keys = self.sort_keys();
+        bits(among & keys.simd_gt(keys[lane % LANES])).count_ones() as usize
     }
 
     #[inline(always)]

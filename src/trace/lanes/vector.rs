@@ -61,6 +61,13 @@ impl<S: Simd> Vec3<S> {
         self * self.dot_add(self, splat(self.x.simd, 1e-36)).inverse_sqrt()
     }
 
+    /// 1 / `self`, part by part, kept finite: a ray along an axis would otherwise meet boxes at 0 · ∞.
+    #[inline(always)]
+    pub fn finite_inverse(self) -> Self {
+        let size = self.abs().max(Self::splat(self.x.simd, [1e-19; 3]));
+        Self::new((1.0 / size.x).copysign(self.x), (1.0 / size.y).copysign(self.y), (1.0 / size.z).copysign(self.z))
+    }
+
     /// `self + step · amount`.
     #[inline(always)]
     pub fn along(self, step: Self, amount: Float<S>) -> Self {

@@ -44,6 +44,7 @@ impl Tree {
         members.into_par_iter().map(leaf).unzip_into_vecs(&mut leaves, &mut sources);
         drop(balls);
 
+        let leaf_size = typical_size(&leaves);
         let mut parents = vec![0; leaves.len()];
         for (index, node) in (0..).zip(&nodes) {
             node.leaves().for_each(|(_, leaf)| parents[leaf] = index);
@@ -56,6 +57,7 @@ impl Tree {
             sources: Arc::new(sources),
             parents: Arc::new(parents),
             stack_size,
+            leaf_size,
         };
         tree.fit_boxes();
         tree
@@ -138,6 +140,14 @@ fn sort_into_leaves(balls: &mut [Ball]) {
         sort_into_leaves(first);
         sort_into_leaves(second);
     }
+}
+
+/// The median half diagonal, of a sample.
+fn typical_size(leaves: &[Block]) -> f32 {
+    let diagonal = |leaf| Bounds::of_block(leaf).size()[..3].iter().map(|side| side * side).sum::<f32>().sqrt();
+    let mut sizes: Vec<f32> = leaves.iter().step_by((leaves.len() / 64) | 1).map(diagonal).collect();
+    sizes.sort_unstable_by(f32::total_cmp);
+    sizes[sizes.len() / 2] / 2.0
 }
 
 fn leaf(balls: &[Ball]) -> (Block, [u32; LANES]) {

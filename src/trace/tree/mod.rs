@@ -76,6 +76,8 @@ pub(crate) struct Tree {
     pub(super) parents: Arc<Vec<Child>>,
     /// The most children that a depth-first walk ever has waiting.
     pub(super) stack_size: usize,
+    /// Half the diagonal of a typical leaf.
+    pub(super) leaf_size: f32,
 }
 
 impl Tree {
@@ -112,6 +114,7 @@ impl Tree {
             sources: self.sources.clone(),
             parents: self.parents.clone(),
             stack_size: self.stack_size,
+            leaf_size: self.leaf_size,
         };
         tree.fit_boxes();
         tree
