@@ -56,7 +56,7 @@ def report(command: Command) -> Table:
 
 
 def mean_ms(run: Table) -> float:
-    return statistics.mean(run["frame_ms"])
+    return float(statistics.mean(run["frame_ms"]))
 
 
 def race(name: str, workload: Workload, args: argparse.Namespace) -> Result:

@@ -185,29 +185,21 @@ impl Eye {
         let (x, y) = ((tile.x + TILE / 2) as f64, (tile.y + TILE / 2) as f64);
         let ([apex, axis], [right, up]) = (self.ray(x, y), self.lens.offset(x, y));
         let is_parallel = self.lens.projection == Projection::Orthographic;
-        // A packet's width, where it is measured; and how large the numbers there are, whose rounding blurs it.
-        let (packet, magnitude, slant) = if is_parallel {
-            (
-                self.lens.pixel * PACKET as f64 * f64::from(self.distance),
-                f64::from(apex.abs().sum() + self.position.abs().sum()),
-                0.0,
-            )
+        // A pixel's width, where it is measured; and how large the numbers there are, whose rounding blurs it.
+        let (pixel, magnitude, slant) = if is_parallel {
+            (self.lens.pixel * f64::from(self.distance), f64::from(apex.abs().sum() + self.position.abs().sum()), 0.0)
         } else {
-            (
-                self.lens.pixel * PACKET as f64,
-                1.0 + right * right + up * up + (self.lens.pixel * TILE as f64).powi(2),
-                1.0,
-            )
+            (self.lens.pixel, 1.0 + right * right + up * up + (self.lens.pixel * TILE as f64).powi(2), 1.0)
         };
-        let blur = 8.0 * f32::EPSILON * (magnitude / packet) as f32 + 1e-3;
+        let blur = 8.0 * f32::EPSILON * (magnitude / pixel) as f32 + 1e-3;
         let turned = |vector: Vector3<f64>| (self.world_from_camera * vector).cast();
         Some(Beam {
             apex,
-            across: turned(Vector3::new(1.0, 0.0, right * slant) / packet),
-            down: turned(Vector3::new(0.0, -1.0, -up * slant) / packet),
+            across: turned(Vector3::new(1.0, 0.0, right * slant) / pixel),
+            down: turned(Vector3::new(0.0, -1.0, -up * slant) / pixel),
             forward: (!is_parallel).then(|| turned(-Vector3::z())),
             axis,
-            inset: if sampler.is_first() { 0.5 / PACKET as f32 } else { 0.0 } - blur,
+            inset: if sampler.is_first() { 0.5 } else { 0.0 } - blur,
         })
     }
 }

@@ -41,7 +41,7 @@ pub(crate) struct Shader {
     lighting: Box<Lighting>,
     probes: Box<Probes>,
     glass_shadows: Box<GlassShadows>,
-    #[expect(clippy::vec_box, reason = "branches are lent out, and are too large to move")]
+    /// Boxed, since they are lent out and are too large to move.
     spare_branches: Vec<Box<Branch>>,
 }
 

@@ -13,11 +13,13 @@ use super::{Hits, Rays};
 
 /// Packets along each side of a tile. They are numbered row by row.
 const SIDE: usize = 8;
+/// Pixels along each side of a tile.
+const PIXELS: f32 = 4.0 * SIDE as f32;
 const _: () = assert!(SIDE * SIDE == PACKETS);
 
 /// How the points of local space fall on a tile.
 ///
-/// The point `apex + v` lies `across · v / w` packets right of the tile's middle and `down · v / w` below it, where
+/// The point `apex + v` lies `across · v / w` pixels right of the tile's middle and `down · v / w` below it, where
 /// w is `forward · v` for rays from one eye, and 1 for parallel rays.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Beam {
@@ -29,7 +31,7 @@ pub(crate) struct Beam {
     pub forward: Option<Vector3<f32>>,
     /// The unit direction of the tile's middle.
     pub axis: Vector3<f32>,
-    /// How far all rays keep from their packet's edges, in packets. Rounding may make it negative.
+    /// How far all rays keep from their pixel's edges, in pixels. Rounding may make it negative.
     pub inset: f32,
 }
 
@@ -104,7 +106,7 @@ impl Beam {
             in_front = (w + reach).simd_gt(0.0);
         }
         let near = depth - thickness - rounding;
-        // From one eye, rounding is the same share of a packet at any depth, and the inset allows for it.
+        // From one eye, rounding is the same share of a pixel at any depth, and the inset allows for it.
         if self.forward.is_some() {
             rounding = splat(simd, 0.0);
         }
@@ -114,7 +116,7 @@ impl Beam {
         Footprints { on_tile, columns, rows, near }
     }
 
-    /// One bit for each of the eight steps along `side` that a shape reaches into.
+    /// One bit for each of the eight packets along `side` that a shape reaches into. None if it falls between the rays.
     #[inline(always)]
     fn span<S: Simd>(
         &self,
@@ -128,12 +130,12 @@ impl Beam {
         let middle = offset.dot(Vec3::splat(simd, side));
         let reach = extents.reach_along(side) + rounding.reach_along(side);
         let (low, high) = (middle - reach, middle + reach);
-        let first = (low * scales[0]).min(low * scales[1]) + (SIDE as f32 / 2.0 + self.inset);
-        let end = (high * scales[0]).max(high * scales[1]) + (SIDE as f32 / 2.0 + 1.0 - self.inset);
-        let first = first.max(0.0).min(SIDE as f32).to_int::<Int<S>>().cast_unsigned();
-        let end = end.max(0.0).min(SIDE as f32).to_int::<Int<S>>().cast_unsigned();
+        let first = (low * scales[0]).min(low * scales[1]) + (PIXELS / 2.0 + self.inset);
+        let end = (high * scales[0]).max(high * scales[1]) + (PIXELS / 2.0 + 1.0 - self.inset);
+        let first = first.max(0.0).min(PIXELS).to_int::<Int<S>>().cast_unsigned();
+        let end = end.max(0.0).min(PIXELS).to_int::<Int<S>>().cast_unsigned();
         let ones = splat(simd, u32::MAX);
-        (ones << first) & !(ones << end)
+        first.simd_lt(end).select((ones << (first >> 2)) & !(ones << ((end + 3) >> 2)), splat(simd, 0))
     }
 
     /// Improves `hits` with the spheres of `tree`, which are numbered from `first_number`.
