@@ -7,13 +7,16 @@ use crate::camera::Size;
 
 /// Each step has this many times the pixels of the one below; five of them double the width.
 const STEP_AREA: f64 = 1.319_507_910_772_894_2;
+/// A step up is taken to cost at least this many times as much.
+const LEAST_GROWTH: f64 = 1.08;
 const LOWEST_STEP: i32 = 15;
 /// A picture with fewer rows than this shows too little to fly by.
 const FEWEST_ROWS: u32 = 72;
 /// The share of a frame's time that tracing may take. The rest goes on handing the frame over.
 const TRACING_SHARE: f64 = 0.94;
 /// Step down when the median of so many frames is so many times over budget. One hiccup is not enough.
-const TOO_SLOW: [(usize, f64); 3] = [(1, 8.0), (2, 2.0), (7, 1.0)];
+const TOO_SLOW: [(usize, f64); 3] = [(1, 8.0), (2, 2.0), (TELLING_FRAMES, 1.0)];
+const TELLING_FRAMES: usize = 7;
 /// Step up when most of so many frames would have taken no more than this share of the budget there.
 const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.94), (4, 0.5)];
 const MOST_FRAMES: usize = 24;
@@ -28,6 +31,10 @@ pub(super) struct Ladder {
     step: i32,
     /// What the latest frames at this step took, in seconds.
     costs: Vec<f64>,
+    /// The step before this one, and what frames cost there.
+    before: Option<(i32, f64)>,
+    /// How many times as much the step above costs. Where spheres outnumber pixels, that is far below `STEP_AREA`.
+    growth: f64,
     /// Whether nothing is known yet of what frames cost.
     pub is_on_trial: bool,
 }
@@ -39,6 +46,8 @@ impl Ladder {
             budget: (target_fps > 0.0).then(|| TRACING_SHARE / target_fps),
             step: 0,
             costs: Vec::new(),
+            before: None,
+            growth: STEP_AREA,
             is_on_trial: false,
         }
     }
@@ -46,7 +55,7 @@ impl Ladder {
     /// Forgets what frames cost, for a new scene.
     pub fn start_over(&mut self) {
         if self.budget.is_some() {
-            (self.step, self.is_on_trial) = (TRIAL_STEP, true);
+            (self.step, self.before, self.growth, self.is_on_trial) = (TRIAL_STEP, None, STEP_AREA, true);
             self.costs.clear();
         }
     }
@@ -56,10 +65,10 @@ impl Ladder {
         match self.step.min(lowest_step(full)) {
             0 => full,
             step => {
-                let scale = STEP_AREA.powi(-step).sqrt();
-                // Even, so that the halves of a stereo picture stay equal.
-                let shrink = |length: u32| ((f64::from(length) * scale / 2.0).round() as u32 * 2).clamp(1, length);
-                Size::new(shrink(full.width), shrink(full.height))
+                // In fours, which keeps the halves of a stereo picture equal and lets the direction table be folded.
+                let in_fours = |length: f64, most: u32| ((length / 4.0).round() as u32 * 4).clamp(1, most);
+                let height = in_fours(f64::from(full.height) * STEP_AREA.powi(-step).sqrt(), full.height);
+                Size::new(in_fours(f64::from(height) * full.aspect(), full.width), height)
             }
         }
     }
@@ -71,20 +80,32 @@ impl Ladder {
             self.costs.remove(0);
         }
         self.costs.push(seconds);
+        self.learn_growth();
 
         let steps_over = |cost: f64, limit: f64| (cost / limit).log(STEP_AREA).ceil().clamp(-99.0, 99.0) as i32;
+        let trial = std::mem::take(&mut self.is_on_trial).then(|| steps_over(seconds, budget));
         let down = TOO_SLOW.iter().find_map(|&(frames, factor)| {
             self.quantile(frames, 0.5).filter(|&cost| cost > budget * factor).map(|cost| steps_over(cost, budget))
         });
         let up = QUICK_ENOUGH.iter().find_map(|&(frames, share)| {
-            self.quantile(frames, 0.75).map(|cost| steps_over(cost, budget * share).min(0))
+            let (cost, limit) = (self.quantile(frames, 0.75)?, budget * share);
+            Some(steps_over(cost, limit).min(if cost * self.growth <= limit { -1 } else { 0 }))
         });
-        let trial = std::mem::take(&mut self.is_on_trial).then(|| steps_over(seconds, budget));
-        let lowest = lowest_step(full);
-        let step = (self.step.min(lowest) + trial.or(down).or(up).unwrap_or(0)).clamp(0, lowest);
+        let (lowest, present) = (lowest_step(full), self.step.min(lowest_step(full)));
+        let step = (present + trial.or(down).or(up).unwrap_or(0)).clamp(0, lowest);
         if step != self.step {
+            self.before = self.quantile(self.costs.len().min(TELLING_FRAMES), 0.5).map(|cost| (present, cost));
             self.step = step;
             self.costs.clear();
+        }
+    }
+
+    /// Compares what frames cost at this step with what they cost at the one before.
+    fn learn_growth(&mut self) {
+        if let Some(cost) = self.quantile(TELLING_FRAMES, 0.5)
+            && let Some((step, earlier)) = self.before.take().filter(|&(step, _)| step != self.step)
+        {
+            self.growth = (cost / earlier).powf(f64::from(step - self.step).recip()).clamp(LEAST_GROWTH, STEP_AREA);
         }
     }
 
@@ -141,11 +162,23 @@ mod tests {
     }
 
     #[test]
+    fn it_gives_up_no_pixels_that_cost_next_to_nothing() {
+        let mut ladder = Ladder::new(60.0);
+        fly(&mut ladder, 20, |_| 2.0);
+        for _ in 0..600 {
+            let share = ladder.size(FULL).area() as f64 / FULL.area() as f64;
+            ladder.record(0.010 + 0.016 * share, FULL);
+        }
+        // The budget would be used up at a third of the pixels, which is 1140 across.
+        assert!((800..1140).contains(&ladder.size(FULL).width), "{ladder:?}");
+    }
+
+    #[test]
     fn one_small_frame_finds_the_size_for_a_new_scene() {
         for (cost, width) in [(0.005, 1920), (0.06, 960), (0.9, 240)] {
             let mut ladder = Ladder::new(60.0);
             ladder.start_over();
-            assert_eq!(fly(&mut ladder, 2, |_| cost).iter().map(|size| size.width).collect::<Vec<_>>(), [480, width]);
+            assert_eq!(fly(&mut ladder, 2, |_| cost).iter().map(|size| size.width).collect::<Vec<_>>(), [484, width]);
         }
     }
 
