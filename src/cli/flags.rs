@@ -63,6 +63,18 @@ impl ViewArgs {
         })
     }
 
+    /// [`ViewArgs::view`] for circling. Automatic framing fits one side only, so it steps back until all sides fit.
+    pub fn view_to_circle(&self, scene: &Scene, size: Size) -> Result<View, Failure> {
+        let view = self.view(scene, size)?;
+        // Among planes, a step back might go through a wall.
+        if scene.view.is_some() || self.position.or(self.target).is_some() || !scene.planes.is_empty() {
+            return Ok(view);
+        }
+        let (extent, back) = (scene.extent(), view.position - view.target);
+        let distance = extent.viewing_distance(view.fov, size.aspect()).max(back.norm());
+        Ok(View { position: extent.center + back.normalize() * distance, target: extent.center, ..view })
+    }
+
     /// The flight that `--flight` names. Flags for the lens hold at every key.
     pub fn flight(&self, scene: &Scene) -> Result<Option<Flight>, Failure> {
         let Some(path) = &self.flight else { return Ok(None) };

@@ -41,6 +41,17 @@ fn a_turntable_goes_once_round_without_repeating_its_start() {
 }
 
 #[test]
+fn a_turntable_keeps_a_long_thing_in_the_picture() {
+    let folder = studio();
+    folder.write("rod.csv", (0..40).fold("x,y,z,radius\n".to_owned(), |rows, x| rows + &format!("{x},0,0,1.5\n")));
+    succeed(&mut render(&folder, "rod.csv --turntable 1 --fps 16 --transparent -o out/%04d.png"));
+    for image in (1..=16).map(|number| numbered(&folder, number)) {
+        let mut border = (0..63).flat_map(|x| [(x, 0), (x, 34)]).chain((0..35).flat_map(|y| [(0, y), (62, y)]));
+        assert!(image.at(31, 17)[3] == 255 && border.all(|(x, y)| image.at(x, y)[3] == 0));
+    }
+}
+
+#[test]
 fn a_scene_moves_before_a_still_camera() {
     let folder = studio();
     succeed(&mut render(&folder, "scene.toml --duration 1 --time 2 --fps 2 -o out/%04d.png"));

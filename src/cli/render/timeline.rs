@@ -37,13 +37,14 @@ pub(super) struct Timeline {
 impl Timeline {
     pub fn new(args: &RenderArgs, output: &Output, stage: &mut Stage<'_>) -> Result<Self, Failure> {
         let (fps, time, frame) = (args.sequence.fps, args.look.time.unwrap_or(0.0), args.input.frame_index());
-        let view = args.view.view(stage.scene(), args.size)?;
         // A turntable takes a whole number of pictures, so that the film loops without a jolt.
         let turntable = args.sequence.turntable.map(|seconds| (seconds * fps).round().max(1.0));
         let flight = match (args.view.flight(stage.scene())?, turntable) {
             (Some(flight), _) => flight,
-            (None, Some(pictures)) => Flight::turntable(&view, pictures / fps)?,
-            (None, None) => Flight::new(vec![Key { time: 0.0, view }])?,
+            (None, Some(pictures)) => {
+                Flight::turntable(&args.view.view_to_circle(stage.scene(), args.size)?, pictures / fps)?
+            }
+            (None, None) => Flight::new(vec![Key { time: 0.0, view: args.view.view(stage.scene(), args.size)? }])?,
         };
         if matches!(output, Output::Picture(_)) {
             return Ok(Self { flight, span: [time; 2], lead: 0.0, fps, pictures: 1, frames: [frame; 2] });
