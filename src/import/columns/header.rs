@@ -28,8 +28,8 @@ impl Header {
 
     /// Whether the names alone tell where x and y are, as they stand or as `columns` points at them.
     pub fn names_a_position(names: &[String], columns: &[String]) -> bool {
-        let is_named =
-            |axis| names.iter().any(|name| matches!(Name::new(name).role(0), Some((Role::Axis(a), _)) if a == axis));
+        let roles: Vec<Role> = names.iter().filter_map(|name| Some(Name::new(name).role(0)?.0)).collect();
+        let is_named = |axis| roles.contains(&Role::Axis(axis));
         let sources = columns.iter().filter_map(|entry| entry.split_once('=')).map(|(_, source)| source.trim());
         is_named(0) && is_named(1)
             || is_named(1) && is_named(2)
