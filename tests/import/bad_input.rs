@@ -24,7 +24,12 @@ fn a_count_that_is_too_low_drops_no_atoms() {
 #[test]
 fn a_damaged_item_swallows_no_frame() {
     assert_refused("a.dump", sample("serine.dump").replacen("ITEM: ATOMS", "TEM: ATOMS", 1), 9, "expected `ITEM:`");
-    assert_refused("a.dump", sample("serine.dump").replacen("ATOMS id", "ATOMS\u{a0}id", 1), 9, "spaces");
+    assert_refused(
+        "a.dump",
+        sample("serine.dump").replacen("ATOMS id", "ATOMS\u{a0}id", 1),
+        18,
+        "has no `ITEM: ATOMS`",
+    );
 }
 
 #[test]

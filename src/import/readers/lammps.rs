@@ -48,6 +48,9 @@ impl Reader for Lammps {
             let title = words(&line.trim_ascii_start()[ITEM.len()..]).take(MOST_COLUMNS);
             let title: Vec<String> = title.map(|word| decode(word).into()).collect();
             match title.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+                ["NUMBER", "OF", "ATOMS"] if count.is_some() => {
+                    return Err(LoadError::new("a new frame starts here, but the one before has no `ITEM: ATOMS`"));
+                }
                 ["NUMBER", "OF", "ATOMS"] => count = Some(atom_count(expect_line(lines, "the number of atoms")?)?),
                 ["BOX", "BOUNDS", ref kind @ ..] => cell = Some(Cell::read(lines, kind)?),
                 // Old versions wrote these columns without naming them.
@@ -55,9 +58,6 @@ impl Reader for Lammps {
                 ["ATOMS", ..] => break title[1..].to_vec(),
                 ["NUMBER", "OF", other] => {
                     return Err(LoadError::new(format!("this dump holds {}, not atoms", quote(other.as_bytes()))));
-                }
-                [atoms, ..] if atoms.starts_with("ATOMS") => {
-                    return Err(LoadError::new("spaces must part the names of the columns"));
                 }
                 _ => is_ignored = true,
             }
