@@ -14,7 +14,7 @@ use super::keeper::{self, Darkroom, FlightFiles, Screenshot, Told};
 use super::library::Library;
 use super::look::{Look, Pass, Report};
 use super::state::{Order, Request, Viewer};
-use super::work::{Event, Post, Traced, Tracer};
+use super::work::{Event, Post, Traced, Tracer, return_freed_memory};
 use super::{Error, Options};
 use crate::camera::Size;
 use crate::import::plain;
@@ -56,6 +56,7 @@ pub(super) struct Session {
 impl Session {
     /// Starts loading the first scene. `wake` is called from other threads when [`Session::update`] has work.
     pub fn start(options: Options, size: Size, wake: impl Fn() + Send + Sync + 'static) -> Result<Self, Error> {
+        return_freed_memory();
         let (post, inbox) = Post::new(wake);
         let pool = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let pool = Arc::new(pool.map_err(Error::new)?);

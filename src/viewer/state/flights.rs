@@ -72,7 +72,7 @@ impl Flights {
     pub fn finish_recording(&mut self, now: f64, camera: Camera) -> Option<&Flight> {
         let mut recording = self.recording.take()?;
         recording.keep(recording.seen);
-        recording.keep((to_milliseconds(now - recording.began).max(recording.seen.0 + SAMPLING), camera));
+        recording.keep((to_milliseconds((now - recording.began).max(recording.seen.0 + SAMPLING)), camera));
         self.take_in_hand(recording.keys)
     }
 

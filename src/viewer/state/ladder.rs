@@ -20,6 +20,8 @@ const TELLING_FRAMES: usize = 7;
 /// Step up when most of so many frames would have taken no more than this share of the budget there.
 const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.94), (4, 0.5)];
 const MOST_FRAMES: usize = 24;
+/// A step up that rests on what was learnt may be wrong, so none is tried this many frames after a step down.
+const WARY_FRAMES: u32 = 120;
 /// The first frame of a scene has a sixteenth of the pixels, since a preview cannot be cut short.
 const TRIAL_STEP: i32 = 10;
 
@@ -35,6 +37,7 @@ pub(super) struct Ladder {
     before: Option<(i32, f64)>,
     /// How many times as much the step above costs. Where spheres outnumber pixels, that is far below `STEP_AREA`.
     growth: f64,
+    wary_for: u32,
     /// Whether nothing is known yet of what frames cost.
     pub is_on_trial: bool,
 }
@@ -48,6 +51,7 @@ impl Ladder {
             costs: Vec::new(),
             before: None,
             growth: STEP_AREA,
+            wary_for: 0,
             is_on_trial: false,
         }
     }
@@ -89,10 +93,11 @@ impl Ladder {
         });
         let up = QUICK_ENOUGH.iter().find_map(|&(frames, share)| {
             let (cost, limit) = (self.quantile(frames, 0.75)?, budget * share);
-            Some(steps_over(cost, limit).min(if cost * self.growth <= limit { -1 } else { 0 }))
+            Some(steps_over(cost, limit).min(if self.wary_for == 0 && cost * self.growth <= limit { -1 } else { 0 }))
         });
         let (lowest, present) = (lowest_step(full), self.step.min(lowest_step(full)));
         let step = (present + trial.or(down).or(up).unwrap_or(0)).clamp(0, lowest);
+        self.wary_for = if step > present { WARY_FRAMES } else { self.wary_for.saturating_sub(1) };
         if step != self.step {
             self.before = self.quantile(self.costs.len().min(TELLING_FRAMES), 0.5).map(|cost| (present, cost));
             self.step = step;

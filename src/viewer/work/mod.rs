@@ -12,6 +12,18 @@ pub(super) use watcher::Watcher;
 
 use std::sync::{Arc, mpsc};
 
+/// Has large buffers go back to the system when they are freed.
+///
+/// glibc would otherwise keep them for each thread, and with scenes and sizes coming and going, that grows to several
+/// times what is in use.
+pub(super) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes no pointers, and only changes a setting of the allocator, under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+    }
+}
+
 /// News from another thread.
 pub(super) enum Event {
     Traced(Box<Traced>),
