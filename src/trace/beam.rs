@@ -167,6 +167,9 @@ impl Beam {
                 let boxes = beam.footprints(simd, Vec3::load(simd, &node.center), Vec3::load(simd, &node.half));
 
                 for lane in set_bits(bits(boxes.on_tile)) {
+                    if let Some(leaf) = tree.leaves.get(node.children.0[lane].wrapping_sub(LEAF) as usize) {
+                        prefetch(simd, leaf);
+                    }
                     let behind = boxes.near.max(0.0).rank_from_greatest(lane, boxes.on_tile);
                     stack[top + behind] = Waiting {
                         child: node.children.0[lane],

@@ -32,6 +32,8 @@ struct Notes {
     /// For each walk at a node, how far off each child is, with the child's lane in the last four bits.
     keys: [Lanes<u32>; WALKS],
     nearest_keys: [u32; WALKS],
+    /// For each walk, the boxes or spheres that it has just met.
+    met: [u16; WALKS],
 }
 
 /// Working memory for walks.
@@ -218,17 +220,21 @@ impl<S: Simd> Walks<'_, S> {
     /// A step at a node for walks that want any hit: all children that are met go on the stack.
     #[inline(always)]
     fn enter_any_children(&mut self, reach: &Column) {
-        for turn in 0..take(&mut self.counts.at_node) {
-            let (child, ray, top) = self.rota.at_node[turn % WALKS].parts();
+        let count = take(&mut self.counts.at_node).min(WALKS);
+        for turn in 0..count {
+            let (child, ray, _) = self.rota.at_node[turn].parts();
             let node = &self.nodes[child as usize];
             let children = node.children.load(self.simd);
             let is_new = children.simd_ne(self.notes.home[0][ray]) & children.simd_ne(self.notes.home[1][ray]);
-            let met = self.meet_boxes(node, ray, reach[ray]).1 & is_new;
+            self.notes.met[turn] = bits(self.meet_boxes(node, ray, reach[ray]).1 & is_new);
+        }
+        for turn in 0..count {
+            let (child, ray, top) = self.rota.at_node[turn].parts();
+            let (children, met) = (&self.nodes[child as usize].children, self.notes.met[turn]);
             let stack = &mut self.waiting[top - 1..top + LANES];
-            let last = node.children.0[(bits(met) | 1).ilog2() as usize];
-            let next = select_unpredictable(bits(met) != 0, last, stack[0]);
-            children.compress(met).store_slice(&mut stack[1..]);
-            self.rota.file(&mut self.counts, next, ray, top + bits(met).count_ones() as usize - 1);
+            let next = select_unpredictable(met != 0, children.0[met.trailing_zeros() as usize % LANES], stack[0]);
+            children.load(self.simd).compress(mask(self.simd, met & met.wrapping_sub(1))).store_slice(&mut stack[1..]);
+            self.rota.file(&mut self.counts, next, ray, top + met.count_ones() as usize - 1);
         }
     }
 
@@ -271,12 +277,11 @@ impl<S: Simd> Walks<'_, S> {
         let count = take(&mut self.counts.at_leaf).min(WALKS);
         for turn in 0..count {
             let (leaf, ray, _) = self.rota.at_leaf[turn].parts();
-            self.notes.nearest_keys[turn] =
-                bits(self.chords(leaf, ray).is_crossed(splat(self.simd, reach[ray]))).into();
+            self.notes.met[turn] = bits(self.chords(leaf, ray).is_crossed(splat(self.simd, reach[ray])));
         }
         let mut crossed = 0;
         for turn in 0..count {
-            let (walk, is_crossed) = (self.rota.at_leaf[turn], self.notes.nearest_keys[turn] != 0);
+            let (walk, is_crossed) = (self.rota.at_leaf[turn], self.notes.met[turn] != 0);
             let (_, ray, top) = walk.parts();
             self.rota.crossed[crossed % WALKS] = walk;
             crossed += usize::from(is_crossed);

@@ -73,7 +73,7 @@ pub(crate) fn shuffle<S: Simd>(values: Float<S>, lanes: Word<S>) -> Float<S> {
 ///
 /// These are plain loads. On Zen 4 the gather instruction gained nothing that would be worth its `unsafe`.
 #[inline(always)]
-pub(crate) fn gather<S: Simd>(table: &[u32], places: Word<S>) -> Word<S> {
+fn gather<S: Simd>(table: &[u32], places: Word<S>) -> Word<S> {
     let last = table.len().checked_sub(1).expect("a table has entries");
     let mut values = [0; LANES];
     for (value, place) in values.iter_mut().zip(*places) {
@@ -82,9 +82,29 @@ pub(crate) fn gather<S: Simd>(table: &[u32], places: Word<S>) -> Word<S> {
     values.simd_into(places.simd)
 }
 
+/// Starts fetching vectors into the cache, where that can be asked for.
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd>(simd: S, lines: &[Lanes]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        for line in lines {
+            x86::prefetch(sse2, line);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, lines);
+}
+
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn prefetch(sse2: Sse2, line: &super::Lanes) {
+            _mm_prefetch::<_MM_HINT_T0>(line.0.as_ptr().cast());
+        }
+    );
 
     fearless_simd::kernel!(
         #[inline(always)]

@@ -15,7 +15,7 @@ pub(crate) use fearless_simd::prelude::*;
 pub(crate) use fearless_simd_macros::simd;
 pub use level::SimdLevel;
 pub(crate) use level::with_simd;
-pub(crate) use lookup::{Rows, gather, shuffle};
+pub(crate) use lookup::{Rows, prefetch, shuffle};
 pub(crate) use math::LaneMath;
 pub(crate) use vector::Vec3;
 

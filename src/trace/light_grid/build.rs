@@ -11,7 +11,7 @@ use crate::trace::sweep;
 use crate::trace::tree::{Child, LEAF, Tree};
 
 /// The side of a cell, in median disc radii. Smaller cells settle more rays, and miss the cache more often.
-const CELL_SIDE: f32 = 2.0;
+const CELL_SIDE: f32 = 1.5;
 /// The grid is fitted to about this many spheres.
 const SAMPLE_SIZE: usize = 4096;
 

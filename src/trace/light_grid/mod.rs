@@ -9,7 +9,7 @@ mod chart;
 
 pub(crate) use chart::LightPlace;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 
 use self::chart::Chart;
 use super::Segments;
@@ -18,9 +18,10 @@ use super::lanes::*;
 
 /// Cells along each side of a patch, the part of a grid that one thread builds.
 const PATCH: usize = 16;
+/// A block is fetched from memory this many rays before it is needed.
+const LOOKAHEAD: usize = 12;
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug)]
 struct Cell {
     /// A patch's index times 256 plus a block's index in it, or [`Cell::NO_BLOCK`].
     block: u32,
@@ -74,14 +75,20 @@ pub(crate) struct LightGrid {
 pub(super) struct Errands {
     /// For each ray.
     depth: Column,
-    /// The rest is for each ray whose cell is not empty, side by side.
-    ray: Column<u32>,
     cell: Column<u32>,
     complete_to: Column,
     blockers: Column<u32>,
+    /// The rays that still need a look, side by side, and their blocks.
+    ray: Column<u32>,
+    block: Column<u32>,
 }
 
 impl LightGrid {
+    #[inline(always)]
+    fn block(&self, number: u32) -> &Block {
+        &self.blocks[number as usize >> 8][number as usize & 255]
+    }
+
     /// Takes blocked segments, which all run to the light, out of `clear`. Gives those that the tree must settle.
     #[simd]
     pub(super) fn remove_blocked<S: Simd>(
@@ -103,30 +110,35 @@ impl LightGrid {
             if self.blocks[patch as usize].is_empty() && !(live & (cell >> 8).simd_ne(patch)).any_true() {
                 continue;
             }
-            let block = gather(bytemuck::cast_slice(&self.cells), live.select(cell << 1, splat(simd, 0)));
-            let has_block = live & block.simd_ne(Cell::NO_BLOCK);
-            errands.ray.append(count, has_block, lane_numbers(simd) + (packet * LANES) as u32);
-            errands.cell.append(count, has_block, cell);
+            errands.ray.append(count, live, lane_numbers(simd) + (packet * LANES) as u32);
+            errands.cell.set(packet, cell);
             errands.depth.set(packet, spots.depth);
-            at_risk[packet] = bits(has_block);
-            count += at_risk[packet].count_ones() as usize;
+            errands.blockers.set(packet, splat(simd, 0));
+            at_risk[packet] = clear[packet];
+            count += clear[packet].count_ones() as usize;
         }
 
+        let mut kept = 0;
         for errand in 0..count.min(BATCH) {
-            let (ray, cell) = (errands.ray[errand] as usize % BATCH, self.cells[errands.cell[errand] as usize]);
-            let balls = Balls::load(simd, &self.blocks[cell.block as usize >> 8][cell.block as usize & 255]);
+            let ray = errands.ray[errand] as usize % BATCH;
+            let cell = self.cells[errands.cell[ray] as usize];
+            (errands.ray[kept], errands.block[kept], errands.complete_to[ray]) =
+                (ray as u32, cell.block, cell.complete_to);
+            kept += usize::from(cell.block != Cell::NO_BLOCK);
+        }
+        for errand in 0..kept.min(BATCH) {
+            prefetch(simd, self.block(errands.block[(errand + LOOKAHEAD).min(kept - 1)]));
+            let (ray, balls) =
+                (errands.ray[errand] as usize % BATCH, Balls::load(simd, self.block(errands.block[errand])));
             let chord = balls.chord(segments.origin.spread(simd, ray), segments.direction.spread(simd, ray));
-            errands.blockers[errand] = bits(chord.is_crossed(splat(simd, segments.length[ray]))).into();
-            errands.complete_to[errand] = cell.complete_to;
+            errands.blockers[ray] = bits(chord.is_crossed(splat(simd, segments.length[ray]))).into();
         }
 
-        let (mut doubtful, mut first) = (Selection::NONE, 0);
+        let mut doubtful = Selection::NONE;
         for packet in at_risk.packets(simd) {
-            let tried = at_risk.mask(simd, packet);
-            clear[packet] &= bits(errands.blockers.deal(simd, first, tried).simd_eq(0));
-            let is_too_deep = errands.depth.get(simd, packet).simd_gt(errands.complete_to.deal(simd, first, tried));
-            doubtful[packet] = clear[packet] & bits(tried & is_too_deep);
-            first += at_risk[packet].count_ones() as usize;
+            clear[packet] &= bits(errands.blockers.get(simd, packet).simd_eq(0));
+            let is_too_deep = errands.depth.get(simd, packet).simd_gt(errands.complete_to.get(simd, packet));
+            doubtful[packet] = clear[packet] & bits(is_too_deep);
         }
         doubtful
     }
