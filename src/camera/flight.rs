@@ -108,7 +108,7 @@ impl Flight {
         camera.aperture = lens(|camera| camera.aperture);
         camera.focus = camera.focus.or(next.focus).map(|_| lens(|camera| camera.focus.unwrap_or(camera.distance)));
         camera.eye_separation = (camera.eye_separation.or(next.eye_separation))
-            .map(|_| lens(|camera| camera.eye_separation.unwrap_or(camera.distance / 30.0)));
+            .map(|_| lens(|camera| camera.eye_separation.unwrap_or(camera.stereo_base() * camera.distance)));
         camera
     }
 

@@ -26,8 +26,9 @@ impl Lens {
             Projection::Fisheye => fov,
             Projection::Panorama => PI,
         };
-        let separation = camera.eye_separation.map_or(1.0 / 30.0, |separation| separation / camera.distance);
-        let eye_offset = if camera.projection == Projection::Stereo { separation.min(1e6) / 2.0 } else { 0.0 };
+
+        let eye_offset =
+            if camera.projection == Projection::Stereo { camera.stereo_base().min(1e6) / 2.0 } else { 0.0 };
         Self { projection: camera.projection, size, pixel: height / f64::from(size.height), eye_offset }
     }
 

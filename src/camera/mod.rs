@@ -55,6 +55,11 @@ impl Camera {
         self.pose.position + self.pose.forward() * self.distance
     }
 
+    /// The distance between the eyes in stereo, as a share of `distance`.
+    pub(crate) fn stereo_base(&self) -> f64 {
+        self.eye_separation.map_or(1.0 / 30.0, |separation| separation / self.distance)
+    }
+
     /// A view that gives this camera again. Any roll is held in its `up`.
     pub fn view(&self) -> View {
         View {

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use super::Failure;
 use crate::camera::Size;
 
-/// What the direction table takes for each pixel.
+/// The most that the direction table takes for each pixel.
 const TABLE_BYTES: usize = 12;
 
 /// A pixel for each of `size`, or a message where a refused allocation would abort the process.

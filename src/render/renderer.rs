@@ -192,6 +192,11 @@ impl Renderer {
         })
     }
 
+    /// Builds what the first picture of a shot otherwise would: the direction table, and the list of glowing spheres.
+    pub(crate) fn prepare(&mut self, shot: &Shot<'_>) {
+        self.run(shot, |_, _, _| ());
+    }
+
     /// Draws a preview, and lets `keep` have each tile's light.
     fn filtered<T: Send>(
         &mut self,

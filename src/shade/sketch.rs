@@ -24,6 +24,9 @@ pub(crate) struct Sketch {
     pub distance: Column,
 }
 
+/// `path` allows far more, but here every way through glass is followed.
+const MOST_BOUNCES: u32 = 6;
+
 static ALL_WHITE: LazyLock<Materials> = LazyLock::new(Materials::all_white);
 
 impl Shader {
@@ -36,7 +39,7 @@ impl Shader {
         sketch: &mut Sketch,
     ) {
         self.look(simd, stage, bundle, beam);
-        let sharp = Stage { shading: Shading::Direct, bounces: stage.bounces.min(8), ..*stage };
+        let sharp = Stage { shading: Shading::Direct, bounces: stage.bounces.min(MOST_BOUNCES), ..*stage };
         sketch.met = self.surfaces.met;
         if sketch.met.is_empty() {
             return self.direct(simd, &sharp, bundle, Ambient::Deferred, 0);

@@ -79,15 +79,14 @@ pub(super) fn run(args: &BenchArgs) -> Outcome {
         Some(flight) => flight,
         None => swoop(&args.view.view(&scene, args.size)?)?,
     };
-    let (world, build_ms) = timed(|| World::new(&scene).map(|new| args.look.pose(&new, args.look.time.unwrap_or(0.0))));
+    let (world, world_ms) = timed(|| World::new(&scene).map(|new| args.look.pose(&new, args.look.time.unwrap_or(0.0))));
     let (world, settings) = (world?, Settings::of(&scene));
 
     let (mut renderer, mut pixels) = (Renderer::new(simd), pixel_buffer(args.size)?);
-    let mut frame_at = |time| {
-        let shot = Shot::new(&world, flight.camera_at(time), args.size, settings);
-        timed(|| renderer.frame(&shot, &mut pixels))
-    };
-    // The first frame builds the direction table and touches memory for the first time.
+    let shot_at = |time| Shot::new(&world, flight.camera_at(time), args.size, settings);
+    let build_ms = world_ms + timed(|| renderer.prepare(&shot_at(flight.start()))).1;
+    let mut frame_at = |time| timed(|| renderer.frame(&shot_at(time), &mut pixels));
+    // The first frame touches memory for the first time.
     let (_, warm_up_ms) = frame_at(flight.start());
     let (mut frame_ms, mut rays, mut time) = (Vec::new(), 0, flight.start());
     let progress = Progress::start("timing");

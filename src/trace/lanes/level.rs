@@ -1,6 +1,6 @@
 //! Choosing the instructions at run time.
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -17,9 +17,9 @@ impl SimdLevel {
         let detected = Level::new();
         #[cfg(target_arch = "x86_64")]
         let levels = [
-            detected.as_avx512().map(Simd::level),
-            detected.as_avx2().map(Simd::level),
-            detected.as_sse2().map(Simd::level),
+            detected.as_avx512().map(Level::Avx512),
+            detected.as_avx2().map(Level::Avx2),
+            detected.as_sse2().map(Level::Sse2),
         ];
         #[cfg(not(target_arch = "x86_64"))]
         let levels = [Some(detected)];

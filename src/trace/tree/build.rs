@@ -66,8 +66,8 @@ impl Tree {
 
 fn divide(mut balls: &mut [Ball], depth: u32) -> Draft<'_> {
     let mut count = None;
-    if balls.len() > CLUSTER && depth < LOPSIDED_DEPTH {
-        count = split::by_area(balls);
+    if balls.len() > CLUSTER && depth <= LOPSIDED_DEPTH {
+        count = (depth < LOPSIDED_DEPTH).then(|| split::by_area(balls)).flatten();
         if count.is_none() {
             let distinct = split::drop_repeats(balls);
             balls = &mut balls[..distinct];
