@@ -34,8 +34,14 @@ impl Shader {
             Ambient::Occluded => self.unoccluded(simd, stage, bundle, depth),
             Ambient::Deferred => Selection::NONE,
         };
+        self.color(simd, stage, bundle, &open, ambient == Ambient::Deferred);
+        let has = stage.materials.has;
+        if !(has.mirror || has.glass) || depth >= stage.bounces {
+            return;
+        }
         let mut branches = [self.borrow_branch(), self.borrow_branch()];
-        self.compose(simd, stage, bundle, (ambient, &open), depth, &mut branches);
+        let needs_seed = ambient == Ambient::Occluded || !stage.sampler.is_first();
+        self.branch_out(simd, stage, bundle, needs_seed, depth, &mut branches);
         for mut branch in branches.into_iter().rev() {
             if branch.close() {
                 self.look(simd, stage, &branch.bundle, None);
@@ -49,78 +55,73 @@ impl Shader {
         }
     }
 
-    /// Gives each ray the colour of its surface or of the sky, and packs the refracted and the mirrored rays.
+    /// Gives each ray the colour of its surface or of the sky. Surfaces that are `open` get the ambient light.
     #[simd]
-    fn compose<S: Simd>(
+    fn color<S: Simd>(&self, simd: S, stage: &Stage<'_>, bundle: &mut Bundle, open: &Selection, keeps_albedo: bool) {
+        let (surfaces, air) = (&*self.surfaces, stage.air);
+        for packet in bundle.rays.live.packets(simd) {
+            let direction = bundle.rays.direction.get(simd, packet);
+            let (mut color, mut albedo) = (air.sky(direction), Vec3::zero(simd));
+            if surfaces.met[packet] != 0 {
+                let (met, paint) = (surfaces.met.mask(simd, packet), stage.materials.at(simd, surfaces, packet));
+                albedo = (paint.color() * (1.0 - paint.reflect() - paint.transmit()).max(0.0)).only(met);
+                let ambient = Vec3::splat(simd, air.ambient.0).only(open.mask(simd, packet));
+                let matte = albedo.mul_add(self.lighting.matte(simd, packet) + ambient, paint.emission());
+                let mut own = matte.along(self.lighting.gloss(simd, packet), paint.specular());
+                if let Some((kept, added)) = air.haze(direction, self.hits.distance.get(simd, packet)) {
+                    (own, albedo) = (added.along(own, kept), (albedo * kept).only(met));
+                }
+                color = own.or(met, color);
+            }
+            bundle.color.set(packet, color);
+            if keeps_albedo {
+                bundle.albedo.set(packet, albedo);
+            }
+        }
+    }
+
+    /// Packs the refracted and the mirrored rays.
+    #[simd]
+    fn branch_out<S: Simd>(
         &self,
         simd: S,
         stage: &Stage<'_>,
-        bundle: &mut Bundle,
-        ambient: (Ambient, &Selection),
+        bundle: &Bundle,
+        needs_seed: bool,
         depth: u32,
         branches: &mut [Box<Branch>; 2],
     ) {
-        let ([refracted, reflected], (ambient, open)) = (branches, ambient);
-        let (surfaces, has, air) = (&*self.surfaces, stage.materials.has, stage.air);
-        let goes_on = (has.mirror || has.glass) && depth < stage.bounces;
-        let needs_seed = ambient == Ambient::Occluded || !stage.sampler.is_first();
-        let rough_dice =
-            (has.roughness && !stage.sampler.is_first()).then(|| stage.sampler.dice(Purpose::Roughness, depth));
-        for packet in bundle.rays.live.packets(simd) {
-            let direction = bundle.rays.direction.get(simd, packet);
-            if surfaces.met[packet] == 0 {
-                bundle.color.set(packet, air.sky(direction));
-                if ambient == Ambient::Deferred {
-                    bundle.albedo.set(packet, Vec3::zero(simd));
-                }
-                continue;
-            }
-
+        let ([refracted, reflected], surfaces, has) = (branches, &*self.surfaces, stage.materials.has);
+        let is_rough = has.roughness && !stage.sampler.is_first();
+        let rough_dice = is_rough.then(|| stage.sampler.dice(Purpose::Roughness, depth));
+        for packet in surfaces.met.packets(simd) {
             let (met, paint) = (surfaces.met.mask(simd, packet), stage.materials.at(simd, surfaces, packet));
             let (mut reflect, mut transmit) = (paint.reflect(), paint.transmit());
-            let mut albedo = paint.color() * (1.0 - reflect - transmit).max(0.0);
-            let light =
-                self.lighting.matte(simd, packet) + Vec3::splat(simd, air.ambient.0).only(open.mask(simd, packet));
-            let mut color =
-                albedo.mul_add(light, paint.emission()).along(self.lighting.gloss(simd, packet), paint.specular());
-            if let Some((kept, added)) = air.haze(direction, self.hits.distance.get(simd, packet)) {
-                (color, albedo, reflect, transmit) =
-                    (added.along(color, kept), albedo * kept, reflect * kept, transmit * kept);
-            }
-            bundle.color.set(packet, color.or(met, air.sky(direction)));
-            if ambient == Ambient::Deferred {
-                bundle.albedo.set(packet, albedo.only(met));
-            }
-            if !goes_on || !(met & (reflect + transmit).simd_gt(0.0)).any_true() {
+            if !(met & (reflect + transmit).simd_gt(0.0)).any_true() {
                 continue;
             }
-
-            let (seeds, normal) = (bundle.seed.get(simd, packet), surfaces.normal.get(simd, packet));
+            let (direction, normal) = (bundle.rays.direction.get(simd, packet), surfaces.normal.get(simd, packet));
+            if let Some((kept, _)) = stage.air.haze(direction, self.hits.distance.get(simd, packet)) {
+                (reflect, transmit) = (reflect * kept, transmit * kept);
+            }
+            let seeds = bundle.seed.get(simd, packet);
             let facet = match rough_dice {
                 Some(dice) => facet(direction, normal, paint.roughness(), dice.roll(seeds)),
                 None => normal,
             };
-            let parent = Parent {
-                met,
-                seed: needs_seed.then_some(seeds),
-                importance: bundle.importance(simd, packet, depth),
-                depth,
-                bounces: stage.bounces,
-            };
+            let importance = bundle.importance(simd, packet, depth);
+            let parent = Parent { met, seed: needs_seed.then_some(seeds), importance, depth, bounces: stage.bounces };
+
             let mut mirror_weight = paint.tint() * reflect;
             if has.glass && (met & transmit.simd_gt(0.0)).any_true() {
-                let crossing =
-                    Crossing::new(direction, facet, index_ratio(paint.ior(), surfaces.inside.mask(simd, packet)));
+                let ratio = index_ratio(paint.ior(), surfaces.inside.mask(simd, packet));
+                let crossing = Crossing::new(direction, facet, ratio);
                 let (back, through) = (transmit * crossing.reflectance, transmit * (1.0 - crossing.reflectance));
                 (reflect, mirror_weight) = (reflect + back, mirror_weight + Vec3::repeat(back));
-                let way = folded(crossing.refracted, -normal);
-                refracted
-                    .push(packet, parent.child(surfaces.far_side(simd, packet), way, through, paint.tint() * through));
+                let (origin, way) = (surfaces.far_side(simd, packet), folded(crossing.refracted, -normal));
+                refracted.push(packet, parent.child(origin, way, through, paint.tint() * through));
             }
-            let mut way = mirrored(direction, facet);
-            if rough_dice.is_some() {
-                way = folded(way, normal);
-            }
+            let way = if is_rough { folded(mirrored(direction, facet), normal) } else { mirrored(direction, normal) };
             reflected.push(packet, parent.child(surfaces.point.get(simd, packet), way, reflect, mirror_weight));
         }
     }

@@ -63,8 +63,11 @@ impl Shader {
         if let Some(emitters) = stage.emitters {
             self.light_by_emitter(simd, stage, emitters, bundle, depth);
         }
+        self.color_at_once(simd, stage, bundle, depth);
         let mut branch = self.borrow_branch();
-        self.bounce(simd, stage, bundle, depth, &mut branch);
+        if depth < stage.bounces {
+            self.bounce(simd, stage, bundle, depth, &mut branch);
+        }
         branch
     }
 
@@ -173,50 +176,68 @@ impl Shader {
         emission * power_heuristic(own, rival.load(simd)).or_else(mask(simd, contested), 1.0)
     }
 
-    /// Gives each ray the light of its surface or of the sky, and chooses its way on.
+    /// Gives each ray the light that its surface sends at once, or the sky's.
     #[simd]
-    fn bounce<S: Simd>(&self, simd: S, stage: &Stage<'_>, bundle: &mut Bundle, depth: u32, branch: &mut Branch) {
-        let (surfaces, has, air) = (&*self.surfaces, stage.materials.has, stage.air);
+    fn color_at_once<S: Simd>(&self, simd: S, stage: &Stage<'_>, bundle: &mut Bundle, depth: u32) {
+        let surfaces = &*self.surfaces;
+        for packet in bundle.rays.live.packets(simd) {
+            let mut color = stage.air.sky(bundle.rays.direction.get(simd, packet));
+            if surfaces.met[packet] != 0 {
+                let paint = stage.materials.at(simd, surfaces, packet);
+                let (shares, emitted) =
+                    (Shares::of(&paint), self.emitted(stage, bundle, packet, depth, paint.emission()));
+                let matte = (paint.color() * shares.matte).mul_add(self.lighting.matte(simd, packet), emitted);
+                let mut own = matte.along(self.lighting.gloss(simd, packet), shares.gloss);
+                if let Some((kept, added)) = self.haze_in_sight(simd, stage, bundle, packet, depth) {
+                    own = added.along(own, kept);
+                }
+                color = own.or(surfaces.met.mask(simd, packet), color);
+            }
+            bundle.color.set(packet, color);
+        }
+    }
+
+    /// Haze is a cue for the eye, so it leaves the light between matte surfaces alone.
+    #[inline(always)]
+    fn haze_in_sight<S: Simd>(
+        &self,
+        simd: S,
+        stage: &Stage<'_>,
+        bundle: &Bundle,
+        packet: usize,
+        depth: u32,
+    ) -> Option<(Float<S>, Vec3<S>)> {
+        let (kept, added) =
+            stage.air.haze(bundle.rays.direction.get(simd, packet), self.hits.distance.get(simd, packet))?;
+        let is_in_sight = if depth == 0 { mask(simd, u16::MAX) } else { bundle.density.get(simd, packet).simd_eq(0.0) };
+        Some((kept.or_else(is_in_sight, 1.0), added.only(is_in_sight)))
+    }
+
+    /// Chooses each ray's way on, and packs those that survive Russian roulette.
+    #[simd]
+    fn bounce<S: Simd>(&self, simd: S, stage: &Stage<'_>, bundle: &Bundle, depth: u32, branch: &mut Branch) {
+        let (surfaces, has) = (&*self.surfaces, stage.materials.has);
         let purposes = [Purpose::LobeAndSurvival, Purpose::Direction, Purpose::Roughness];
         let [fate_dice, direction_dice, rough_dice] = purposes.map(|purpose| stage.sampler.dice(purpose, depth));
-        for packet in bundle.rays.live.packets(simd) {
-            let direction = bundle.rays.direction.get(simd, packet);
-            if surfaces.met[packet] == 0 {
-                bundle.color.set(packet, air.sky(direction));
-                continue;
-            }
+        for packet in surfaces.met.packets(simd) {
             let (met, paint) = (surfaces.met.mask(simd, packet), stage.materials.at(simd, surfaces, packet));
-            let (shares, albedo) = (Shares::of(&paint), paint.color());
-            let emitted = self.emitted(stage, bundle, packet, depth, paint.emission());
-            let mut color = (albedo * shares.matte)
-                .mul_add(self.lighting.matte(simd, packet), emitted)
-                .along(self.lighting.gloss(simd, packet), shares.gloss);
-            let mut unhazed = splat(simd, 1.0);
-            if let Some((kept, added)) = air.haze(direction, self.hits.distance.get(simd, packet)) {
-                // Haze is a cue for the eye, so it leaves the light between surfaces alone.
-                let is_in_sight = if depth == 0 { met } else { bundle.density.get(simd, packet).simd_eq(0.0) };
-                (color, unhazed) = (added.along(color, kept).or(is_in_sight, color), kept.or_else(is_in_sight, 1.0));
-            }
-            bundle.color.set(packet, color.or(met, air.sky(direction)));
-            if depth >= stage.bounces {
-                continue;
-            }
+            let (direction, normal) = (bundle.rays.direction.get(simd, packet), surfaces.normal.get(simd, packet));
+            let (shares, seeds) = (Shares::of(&paint), bundle.seed.get(simd, packet));
+            let ([lobe, survival], chance) = (fate_dice.roll(seeds), direction_dice.roll(seeds));
 
             // Each lobe is chosen as often as its share, which leaves only its colour as the weight.
-            let (seeds, normal) = (bundle.seed.get(simd, packet), surfaces.normal.get(simd, packet));
-            let ([lobe, survival], chance) = (fate_dice.roll(seeds), direction_dice.roll(seeds));
-            let (mut origin, mut way, mut weight) =
-                (surfaces.point.get(simd, packet), cosine_weighted(normal, chance), albedo);
-            let mut gloss_density = splat(simd, 0.0);
+            let white = Vec3::splat(simd, [1.0; 3]);
+            let (mut way, mut weight, mut gloss_density) =
+                (cosine_weighted(normal, chance), paint.color(), splat(simd, 0.0));
             if has.highlight {
                 let (highlight, is_gloss) =
                     (Lobe::new(direction, normal, paint.shininess()), lobe.simd_lt(shares.gloss));
-                (way, weight) =
-                    (highlight.sample(chance).or(is_gloss, way), Vec3::splat(simd, [1.0; 3]).or(is_gloss, weight));
+                (way, weight) = (highlight.sample(chance).or(is_gloss, way), white.or(is_gloss, weight));
                 gloss_density = highlight.density(way);
             }
             let mut density = shares.density(way.dot(normal) * FRAC_1_PI, gloss_density);
-            let mut compression = splat(simd, 1.0);
+
+            let (mut origin, mut gain) = (surfaces.point.get(simd, packet), splat(simd, 1.0));
             let beyond_soft = lobe - shares.gloss - shares.matte;
             let is_sharp = met & beyond_soft.simd_ge(0.0);
             if (has.mirror || has.glass) && is_sharp.any_true() {
@@ -234,21 +255,24 @@ impl Shader {
                     let goes_through = is_glass & chance[0].simd_ge(crossing.reflectance);
                     way = folded(crossing.refracted, -normal).or(goes_through, way);
                     origin = surfaces.far_side(simd, packet).or(goes_through, origin);
-                    weight = Vec3::splat(simd, [1.0; 3]).or(is_glass & !goes_through, weight);
+                    weight = white.or(is_glass & !goes_through, weight);
                     // Radiance grows with the square of the index, as a beam narrows on entering.
-                    compression = (ratio * ratio).or_else(goes_through, 1.0);
+                    gain = (ratio * ratio).or_else(goes_through, 1.0);
                 }
             }
+            if let Some((kept, _)) = self.haze_in_sight(simd, stage, bundle, packet, depth) {
+                gain *= kept;
+            }
 
+            // The first bounce is never left to chance, as it shows most.
             let importance = bundle.importance(simd, packet, depth) * weight.largest_part();
-            let odds = (importance * (1.0 / SAFE_IMPORTANCE)).min(1.0);
-            let odds = if depth == 0 { splat(simd, 1.0).or_else(odds.simd_gt(0.0), 0.0) } else { odds };
+            let odds = (importance * if depth == 0 { 1e9 } else { 1.0 / SAFE_IMPORTANCE }).min(1.0);
             let boost = 1.0 / odds;
             let onward = Onward {
                 chosen: met & survival.simd_lt(odds),
                 origin,
                 direction: way,
-                weight: weight * (boost * compression * unhazed),
+                weight: weight * (boost * gain),
                 seed: Some(seeds),
                 importance: Some(importance * boost),
                 density: Some(density),
