@@ -9,7 +9,6 @@ The exit status is 1 if a figure misses its aim. The X server takes its share of
 """
 
 import argparse
-import bisect
 import csv
 import json
 import math
@@ -25,7 +24,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -110,19 +109,15 @@ def smooth(binary: Path, flags: list[str], folder: Path) -> bool:
 
 
 def overhead(binary: Path, flags: list[str], folder: Path) -> bool:
-    moments = 200
+    moments, stretches = 200, 10
     ratios: list[float] = []
-    for _ in range(3):
-        bench = subprocess.check_output(
-            [str(binary), "bench", *flags, "--frames", str(moments), "--json"],
-            cwd=folder,
-        )
-        bench_ms: float = statistics.median(json.loads(bench)["frame_ms"])
-        # The window has more frames where they are quick, so take one at each of the moments that `bench` draws.
+    for _ in range(5):
+        bench = subprocess.check_output([str(binary), "bench", *flags, "--frames", str(moments), "--json"], cwd=folder)
+        bench_ms: float = json.loads(bench)["mean_ms"]
+        # The window has more frames where they are quick, so each stretch of the flight counts once, as in `bench`.
         frames = fly(binary, [*flags, "--target-fps", "0", "--samples", "1"], folder)
-        shown = [frame.shown_ms for frame in frames]
-        at_moments = (frames[bisect.bisect_left(shown, shown[-1] * step / moments)] for step in range(moments))
-        window_ms = statistics.median(frame.interval_ms for frame in at_moments)
+        by_stretch = groupby(frames[:-1], key=lambda frame: int(frame.shown_ms / frames[-1].shown_ms * stretches))
+        window_ms = statistics.mean(statistics.mean(frame.interval_ms for frame in part) for _, part in by_stretch)
         print(f"bench {bench_ms:.2f} ms, window {window_ms:.2f} ms")
         ratios.append(window_ms / bench_ms)
     print(f"the window takes {statistics.median(ratios) - 1:+.1%} (aim {MOST_OVERHEAD:+.0%})")
@@ -169,7 +164,7 @@ def main() -> int:
     parser.add_argument(
         "--scene",
         type=Path,
-        default=PROJECT / "scenes/galaxy.toml",
+        default=PROJECT / "scenes/gyroid.toml",
         help="default: a million spheres",
     )
     parser.add_argument(
