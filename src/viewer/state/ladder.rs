@@ -22,6 +22,8 @@ const QUICK_ENOUGH: [(usize, f64); 2] = [(MOST_FRAMES, 0.94), (4, 0.5)];
 const MOST_FRAMES: usize = 24;
 /// A step up that rests on what was learnt may be wrong, so none is tried this many frames after a step down.
 const WARY_FRAMES: u32 = 120;
+/// And it needs this much to spare, or the noise in frame times would soon send it back down.
+const WARY_MARGIN: f64 = 1.08;
 /// The first frame of a scene has a sixteenth of the pixels, since a preview cannot be cut short.
 const TRIAL_STEP: i32 = 10;
 
@@ -93,7 +95,11 @@ impl Ladder {
         });
         let up = QUICK_ENOUGH.iter().find_map(|&(frames, share)| {
             let (cost, limit) = (self.quantile(frames, 0.75)?, budget * share);
-            Some(steps_over(cost, limit).min(if self.wary_for == 0 && cost * self.growth <= limit { -1 } else { 0 }))
+            Some(steps_over(cost, limit).min(if self.wary_for == 0 && cost * self.growth * WARY_MARGIN <= limit {
+                -1
+            } else {
+                0
+            }))
         });
         let (lowest, present) = (lowest_step(full), self.step.min(lowest_step(full)));
         let step = (present + trial.or(down).or(up).unwrap_or(0)).clamp(0, lowest);
