@@ -3,17 +3,17 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::chart::{Chart, Disc, LightPlace};
+use super::chart::{Chart, Disc, Discs, LightPlace};
 use super::{Cell, Face, LightGrid, PATCH};
-use crate::trace::balls::{Block, EMPTY_BLOCK, ball_in, put_ball};
-use crate::trace::lanes::LANES;
+use crate::trace::balls::{Balls, Block, EMPTY_BLOCK, ball_in, put_ball};
+use crate::trace::lanes::*;
 use crate::trace::sweep;
 use crate::trace::tree::{Child, LEAF, Tree};
 
 /// The side of a cell, in median disc radii. Smaller cells settle more rays, and miss the cache more often.
 const CELL_SIDE: f32 = 1.5;
-/// The grid is fitted to about this many spheres.
-const SAMPLE_SIZE: usize = 4096;
+/// The grid is fitted to about this many leaves.
+const SAMPLED_LEAVES: usize = 1024;
 
 impl LightGrid {
     /// A grid of at most about `bytes`, unless it would not pay.
@@ -23,16 +23,10 @@ impl LightGrid {
         if sweep::suits(tree) || most_cells < (tree.capacity() / 200).max(2 * PATCH * PATCH) {
             return None;
         }
-        let sample: Vec<_> = (0..tree.capacity())
-            .step_by((tree.capacity() / SAMPLE_SIZE) | 1)
-            .filter_map(|number| tree.ball(number))
-            .collect();
-        let middle =
-            Vector3::from_fn(|axis, _| quantile(sample.iter().map(|ball| ball.center[axis]), 0.5).unwrap_or(0.0));
-        let chart = Chart::new(light, middle);
-        let discs = [0, 1].map(|face| {
-            sample.iter().filter_map(|ball| chart.disc(face, ball.center.into(), ball.radius)).collect::<Vec<_>>()
-        });
+        let sample = || tree.leaves.iter().step_by((tree.leaves.len() / SAMPLED_LEAVES) | 1);
+        let middle = Vector3::from_fn(|axis, _| quantile(sample().map(|leaf| leaf[axis].0[0]), 0.5).unwrap_or(0.0));
+        let (chart, level) = (Chart::new(light, middle), SimdLevel::best());
+        let discs = [0, 1].map(|face| with_simd!(level, simd => discs_of(simd, &chart, face, sample())));
         let mut faces = discs.each_ref().map(|own| {
             Face::over(own, most_cells * own.len() / (discs[0].len() + discs[1].len()).max(1), chart.is_of_point())
         });
@@ -47,12 +41,25 @@ impl LightGrid {
                 ((patch - face.first_patch) % face.patches[0], (patch - face.first_patch) / face.patches[0]);
             let square = Square { corner: [column * PATCH, row * PATCH], side: PATCH };
             let mut filler = Filler { tree, chart: &chart, side, face, patch, cells, entries, blocks: Vec::new() };
-            filler.fill_patch(square);
+            filler.entries.clear();
+            with_simd!(level, simd => filler.collect(simd, tree.root(), face.region(square)));
+            filler.entries.sort_unstable_by(|a, b| a.disc.near.total_cmp(&b.disc.near));
+            filler.fill(square, 0);
             filler.blocks.into_boxed_slice()
         };
         let blocks = cells.par_chunks_mut(PATCH * PATCH).enumerate().with_max_len(4).map_init(Vec::new, fill).collect();
         Some(Self { chart, faces, cells, blocks })
     }
+}
+
+#[simd]
+fn discs_of<'a, S: Simd>(simd: S, chart: &Chart, face: usize, leaves: impl Iterator<Item = &'a Block>) -> Vec<Disc> {
+    let mut all = Vec::new();
+    for leaf in leaves {
+        let discs = chart.discs(simd, face, Balls::load(simd, leaf));
+        all.extend(set_bits(discs.on_face).map(|lane| discs.get(lane)));
+    }
+    all
 }
 
 fn quantile(values: impl Iterator<Item = f32>, share: f32) -> Option<f32> {
@@ -115,6 +122,15 @@ struct Region {
 }
 
 impl Region {
+    /// [`Region::touches`] for sixteen discs.
+    #[inline(always)]
+    fn touched_by<S: Simd>(&self, discs: &Discs<S>) -> u16 {
+        let [x, y] = discs.center;
+        let across = (self.low[0] - x).max(x - self.high[0]).max(0.0);
+        let down = (self.low[1] - y).max(y - self.high[1]).max(0.0);
+        discs.on_face & bits(across.mul_add(across, down * down).simd_le(discs.radius * discs.radius))
+    }
+
     #[inline]
     fn touches(&self, disc: &Disc) -> bool {
         let greater = |a: f32, b: f32| if a > b { a } else { b };
@@ -146,30 +162,24 @@ struct Filler<'a> {
 }
 
 impl Filler<'_> {
-    fn fill_patch(&mut self, square: Square) {
-        self.entries.clear();
-        self.collect(self.tree.root(), self.face.region(square));
-        self.entries.sort_unstable_by(|a, b| a.disc.near.total_cmp(&b.disc.near));
-        self.fill(square, 0);
-    }
-
     /// Lists the spheres under `child` that touch `region`.
-    fn collect(&mut self, child: Child, region: Region) {
-        let disc_in = |center, radius| self.chart.disc(self.side, center, radius).filter(|disc| region.touches(disc));
+    #[simd]
+    fn collect<S: Simd>(&mut self, simd: S, child: Child, region: Region) {
         if child >= LEAF {
-            for lane in 0..LANES {
-                let (center, radius) = ball_in(&self.tree.leaves[(child - LEAF) as usize], lane);
-                let number = (child - LEAF) * LANES as u32 + lane as u32;
-                self.entries.extend(disc_in(center.into(), radius).map(|disc| Entry { disc, number }));
+            let discs =
+                self.chart.discs(simd, self.side, Balls::load(simd, &self.tree.leaves[(child - LEAF) as usize]));
+            for lane in set_bits(region.touched_by(&discs)) {
+                self.entries.push(Entry { disc: discs.get(lane), number: (child - LEAF) * LANES as u32 + lane as u32 });
             }
             return;
         }
         let node = &self.tree.nodes[child as usize];
-        let touched: [bool; LANES] = std::array::from_fn(|lane| {
-            node.child_box(lane).and_then(|(center, half)| disc_in(center, half.norm())).is_some()
-        });
-        for lane in (0..LANES).filter(|&lane| touched[lane]) {
-            self.collect(node.children.0[lane], region);
+        let half = Vec3::load(simd, &node.half);
+        // The balls around the boxes. An empty place keeps its negative size.
+        let around =
+            Balls { center: Vec3::load(simd, &node.center), radius: half.length_squared().sqrt().copysign(half.x) };
+        for lane in set_bits(region.touched_by(&self.chart.discs(simd, self.side, around))) {
+            self.collect(simd, node.children.0[lane], region);
         }
     }
 

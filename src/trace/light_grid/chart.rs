@@ -6,6 +6,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use crate::trace::Segments;
+use crate::trace::balls::Balls;
 use crate::trace::lanes::*;
 
 /// Where a light is, in local space.
@@ -34,6 +35,22 @@ pub(super) struct Disc {
     pub near: f32,
 }
 
+/// Sixteen spheres on a chart.
+pub(super) struct Discs<S: Simd> {
+    /// The lanes that have a disc.
+    pub on_face: u16,
+    pub center: [Float<S>; 2],
+    pub radius: Float<S>,
+    pub near: Float<S>,
+}
+
+impl<S: Simd> Discs<S> {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Disc {
+        Disc { center: [self.center[0][lane], self.center[1][lane]], radius: self.radius[lane], near: self.near[lane] }
+    }
+}
+
 /// Sixteen shadow rays on a chart.
 pub(super) struct Spots<S: Simd> {
     pub place: [Float<S>; 2],
@@ -58,31 +75,27 @@ impl Chart {
         self.source.is_some()
     }
 
-    /// A sphere's disc on the front face (0) or the back face (1), if it has one there.
-    #[inline]
-    pub fn disc(&self, face: usize, center: Vector3<f32>, radius: f32) -> Option<Disc> {
+    /// The discs of sixteen spheres on the front face (0) or the back face (1).
+    #[inline(always)]
+    pub fn discs<S: Simd>(&self, simd: S, face: usize, balls: Balls<S>) -> Discs<S> {
         let source = self.source.unwrap_or_default();
-        let seen = self.frame * (center - source);
-        let radius = radius + 16.0 * f32::EPSILON * (center.abs().sum() + source.abs().sum() + radius);
+        let seen = self.turn(balls.center - Vec3::splat(simd, source));
+        let size = balls.center.abs().largest_part() + source.amax() + balls.radius;
+        let (radius, exists) = (size.mul_add(32.0 * f32::EPSILON, balls.radius), balls.radius.simd_gt(0.0));
         if self.source.is_none() {
-            return (face == 0 && radius > 0.0).then_some(Disc {
-                center: [seen.x, seen.y],
-                radius,
-                near: seen.z - radius,
-            });
+            let on_face = if face == 0 { bits(exists) } else { 0 };
+            return Discs { on_face, center: [seen.x, seen.y], radius, near: seen.z - radius };
         }
-        let (ahead, distance) = (if face == 0 { seen.z } else { -seen.z }, seen.norm());
-        if ahead + radius > 0.0 {
-            // A sphere close to the light fills much of the face, and its disc would be ill-conditioned.
-            let (center, size) = if radius > 0.5 * distance {
-                ([0.0; 2], f32::INFINITY)
-            } else {
-                let scale = 1.0 / (ahead + ((distance - radius) * (distance + radius)).sqrt());
-                ([seen.x * scale, seen.y * scale], radius * scale + 16.0 * f32::EPSILON)
-            };
-            return Some(Disc { center, radius: size, near: distance - radius });
+        let (ahead, distance) = (if face == 0 { seen.z } else { -seen.z }, seen.length_squared().sqrt());
+        let scale = 1.0 / (ahead + ((distance - radius) * (distance + radius)).sqrt());
+        // A sphere close to the light fills much of the face, and its disc would be ill-conditioned.
+        let is_apart = distance.simd_gt(radius + radius);
+        Discs {
+            on_face: bits(exists & (ahead + radius).simd_gt(0.0)),
+            center: [(seen.x * scale).or_else(is_apart, 0.0), (seen.y * scale).or_else(is_apart, 0.0)],
+            radius: radius.mul_add(scale, 16.0 * f32::EPSILON).or_else(is_apart, f32::INFINITY),
+            near: distance - radius,
         }
-        None
     }
 
     #[inline(always)]

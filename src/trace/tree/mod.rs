@@ -6,7 +6,6 @@ mod split;
 
 use std::sync::Arc;
 
-use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use self::bounds::Bounds;
@@ -54,12 +53,6 @@ impl Node {
         let leaves =
             self.children.0.into_iter().enumerate().filter(|(_, child)| (LEAF..Self::NO_CHILD).contains(child));
         leaves.map(|(lane, child)| (lane, (child - LEAF) as usize))
-    }
-
-    /// The centre and half sizes of one child's box, if anything is in it.
-    pub fn child_box(&self, lane: usize) -> Option<(Vector3<f32>, Vector3<f32>)> {
-        let part = |rows: &[Lanes; 3]| Vector3::from(rows.each_ref().map(|row| row.0[lane]));
-        (self.half[0].0[lane] >= 0.0).then(|| (part(&self.center), part(&self.half)))
     }
 }
 
