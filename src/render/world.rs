@@ -11,7 +11,7 @@ use crate::shade::{Emitters, Lamp};
 use crate::trace::{Geometry, Group, LightGrid, LightPlace};
 
 /// All light grids together may take this much for each sphere,
-const GRID_BYTES_PER_SPHERE: usize = 14;
+const GRID_BYTES_PER_SPHERE: usize = 12;
 /// or this much in a smaller scene.
 const GRID_BYTES: usize = 64 << 20;
 
