@@ -19,7 +19,7 @@ pub struct Settings {
 
 impl Settings {
     /// The highest bounce limit.
-    pub const MOST_BOUNCES: u32 = 256;
+    pub const MOST_BOUNCES: u32 = Scene::MOST_BOUNCES;
 
     /// What the scene asks for.
     pub fn of(scene: &Scene) -> Self {

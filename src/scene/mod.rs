@@ -50,6 +50,9 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The most that [`Scene::bounces`] can ask for.
+    pub(crate) const MOST_BOUNCES: u32 = 256;
+
     /// An empty scene under lighting that shows shape from every side, and from inside.
     pub fn lit() -> Self {
         // One sun from the upper left casts the shadows. It stands still, so they can be worked out in advance.

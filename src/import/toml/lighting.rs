@@ -7,7 +7,6 @@ use super::forms::{OrTable, Table};
 use super::mistake::{Mistake, require};
 use super::motion::{BobTable, OrbitTable, motion};
 use super::values::{ColorValue, Named, Triple};
-use crate::render::Settings;
 use crate::scene::{Color, Environment, Haze, Light, LightSource, Scene, Shading, ToneCurve};
 
 /// The sky and the air.
@@ -130,7 +129,7 @@ pub(super) struct RenderTable {
     /// Default: "direct".
     shading: Option<Named<Shading>>,
     /// How often a ray may go on from a surface. Default: what suits the shading.
-    #[schemars(range(max = Settings::MOST_BOUNCES))]
+    #[schemars(range(max = Scene::MOST_BOUNCES))]
     bounces: Option<u32>,
     /// Brightens the picture, in stops: 1 doubles the light. Default: 0.
     exposure: Option<f32>,
@@ -140,8 +139,8 @@ pub(super) struct RenderTable {
 
 impl RenderTable {
     pub fn apply(&self, scene: &mut Scene) -> Result<(), Mistake> {
-        if self.bounces > Some(Settings::MOST_BOUNCES) {
-            return Err(Mistake::new("bounces", format!("`bounces` must be from 0 to {}", Settings::MOST_BOUNCES)));
+        if self.bounces > Some(Scene::MOST_BOUNCES) {
+            return Err(Mistake::new("bounces", format!("`bounces` must be from 0 to {}", Scene::MOST_BOUNCES)));
         }
         scene.shading = self.shading.map_or(Shading::Direct, |named| named.0);
         scene.bounces = self.bounces;
