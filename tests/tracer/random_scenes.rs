@@ -81,6 +81,37 @@ pub fn any_scene(seed: u64, spheres: usize, particles: usize) -> Scene {
     scene
 }
 
+/// A valid scene in which some of the numbers are as large or as small as they may be.
+fn absurd_scene(seed: u64) -> Scene {
+    let (mut scene, random) = (any_scene(seed, 8, 300), &mut Random(!seed));
+    let widest = [8.0, 19.0, 28.0, 90.0][seed as usize % 4];
+    let mut stretch =
+        |most: f64| if random.chance(0.3) { 10f64.powf(random.between(-1.0, 1.0) * most.min(widest)) } else { 1.0 };
+    for sphere in &mut scene.spheres {
+        (sphere.center, sphere.radius) = (sphere.center * stretch(90.0), sphere.radius * stretch(90.0));
+        sphere.material.color.0[0] *= stretch(29.0) as f32;
+        sphere.material.tint.0[1] *= stretch(29.0) as f32;
+        sphere.material.emission.0[2] = stretch(29.0) as f32;
+        (sphere.material.ior, sphere.material.roughness) = (stretch(1.9) as f32, stretch(29.0).min(1.0) as f32);
+    }
+    let Particles { centers, radii, .. } = &mut scene.particles[0];
+    for (center, radius) in centers.iter_mut().zip(radii).step_by(5) {
+        (center.x, *radius) = (center.x * stretch(90.0), *radius * stretch(30.0) as f32);
+    }
+    scene.planes.iter_mut().for_each(|plane| plane.point *= stretch(90.0));
+    for light in &mut scene.lights {
+        light.intensity = stretch(29.0) as f32;
+        if let LightSource::Point { position, radius, .. } = &mut light.source {
+            (*position, *radius) = (*position * stretch(90.0), stretch(90.0));
+        }
+    }
+    let view = scene.view.as_mut().unwrap();
+    (view.position, view.fov) =
+        (view.position * stretch(90.0), (view.fov * stretch(8.0)).min(view.projection.widest_fov()));
+    (view.aperture, view.focus, view.eye_separation) = (stretch(90.0), Some(stretch(90.0)), Some(stretch(90.0)));
+    scene
+}
+
 fn any_size() -> impl Strategy<Value = Size> {
     (1..80u32, 1..50u32).prop_map(|(width, height)| Size::new(width, height))
 }
@@ -96,6 +127,13 @@ proptest! {
     #[test]
     fn clouds_match_the_oracle(seed: u64, spheres in 0..20usize, particles in 50..3000usize, size in any_size()) {
         assert_matches_oracle(&any_scene(seed, spheres, particles), size);
+    }
+
+    #[test]
+    fn absurd_numbers_neither_panic_nor_leave_nan(seed: u64, shading in proptest::sample::select(Shading::ALL)) {
+        let mut scene = absurd_scene(seed);
+        (scene.shading, scene.bounces) = (shading, None);
+        prop_assert!(linear(&scene, Size::new(21, 13), 3).as_flattened().iter().all(|value| value.is_finite()));
     }
 
     #[test]
