@@ -165,7 +165,6 @@ impl Beam {
             if child < LEAF {
                 let node = &tree.nodes[child as usize];
                 let boxes = beam.footprints(simd, Vec3::load(simd, &node.center), Vec3::load(simd, &node.half));
-
                 for lane in set_bits(bits(boxes.on_tile)) {
                     if let Some(leaf) = tree.leaves.get(node.children.0[lane].wrapping_sub(LEAF) as usize) {
                         prefetch(simd, leaf);
