@@ -33,7 +33,7 @@ impl<T: Element> Column<T> {
     /// Writes the chosen lanes side by side from `ray` on. What follows them is overwritten.
     #[inline(always)]
     pub fn append<S: Simd>(&mut self, ray: usize, chosen: Mask<S>, values: T::Vector<S>) {
-        let packed = if chosen.all_true() { values } else { values.compress(chosen) };
+        let packed = if skips_packing(chosen) { values } else { values.compress(chosen) };
         packed.store_slice(&mut self.0[ray..ray + LANES]);
     }
 
@@ -41,13 +41,19 @@ impl<T: Element> Column<T> {
     #[inline(always)]
     pub fn deal<S: Simd>(&self, simd: S, ray: usize, chosen: Mask<S>) -> T::Vector<S> {
         let packed = self.starting_at(simd, ray);
-        if chosen.all_true() { packed } else { packed.expand(chosen) }
+        if skips_packing(chosen) { packed } else { packed.expand(chosen) }
     }
 
     #[inline(always)]
     fn starting_at<S: Simd>(&self, simd: S, ray: usize) -> T::Vector<S> {
         SimdBase::from_slice(simd, &self.0[ray..ray + LANES])
     }
+}
+
+/// A full packet needs no packing. Where one register holds it, packing takes one instruction, and asking costs more.
+#[inline(always)]
+fn skips_packing<S: Simd>(chosen: Mask<S>) -> bool {
+    S::f32s::LEN < LANES && chosen.all_true()
 }
 
 impl<T> Index<usize> for Column<T> {
