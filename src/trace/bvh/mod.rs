@@ -65,6 +65,13 @@ impl Node {
         Boxes { center: Vec3::load(simd, &self.center), half: Vec3::load(simd, &self.half) }
     }
 
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self, simd: S) {
+        prefetch(simd, &self.center);
+        prefetch(simd, &self.half);
+        prefetch(simd, std::slice::from_ref(&self.children));
+    }
+
     /// The lane and the index of each child that is a leaf.
     fn leaves(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let leaves =

@@ -19,7 +19,7 @@ use crate::trace::traverse::brute_force;
 /// The side of a cell, in median disc radii. Smaller cells settle more rays, and miss the cache more often.
 const CELL_SIDE: f32 = 1.5;
 /// A block is fetched from memory this many rays before it is needed.
-const LOOKAHEAD: usize = 12;
+const LOOKAHEAD: usize = 48;
 
 /// So many rays of a packet that have one block are tested together.
 const FEWEST_TOGETHER: u32 = 8;

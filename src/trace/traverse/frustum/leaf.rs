@@ -48,7 +48,7 @@ impl<T: Traceable> LeafIntersector<'_, T> {
         }
         if (is_small & !is_tiny).any_true() {
             let count = footprints.pair_with_packets(is_small & !is_tiny, pairs);
-            for &pair in unhidden(pairs, count, &near, |packet| far_bounds.0[packet % PACKETS]) {
+            for &pair in unhidden_packets(pairs, count, &near, far_bounds) {
                 let (lane, packet) = (pair as usize / BATCH, pair as usize % PACKETS);
                 self.test_packet(simd, Target::<T>::one(simd, block, primitive::index(self.leaf, lane)), packet, hits);
                 changed |= 1 << packet;
@@ -56,7 +56,7 @@ impl<T: Traceable> LeafIntersector<'_, T> {
         }
         if is_tiny.any_true() {
             let count = footprints.pair_with_rays(is_tiny, pairs);
-            for pairs in unhidden(pairs, count, &near, |ray| hits.distance[ray]).chunks(LANES) {
+            for pairs in unhidden_rays(simd, pairs, count, footprints.near, &hits.distance).chunks(LANES) {
                 changed |= self.test_rays(simd, pairs, hits);
             }
         }
@@ -115,14 +115,29 @@ impl<T: Traceable> LeafIntersector<'_, T> {
     }
 }
 
-/// Of the first `count` pairs, those whose primitive begins no farther off than their ray or packet has got.
+/// Of the first `count` pairs, those whose primitive begins no farther off than their packet has got.
 #[inline(always)]
-fn unhidden<'a>(pairs: &'a mut Pairs, count: usize, near: &Lanes, far: impl Fn(usize) -> f32) -> &'a [u32] {
+fn unhidden_packets<'a>(pairs: &'a mut Pairs, count: usize, near: &Lanes, far_bounds: &FarBounds) -> &'a [u32] {
     let mut kept = 0;
     for place in 0..count.min(pairs.len()) {
         let pair = pairs[place];
         pairs[kept % pairs.len()] = pair;
-        kept += usize::from(far(pair as usize % BATCH) >= near.0[pair as usize / BATCH % LANES]);
+        kept += usize::from(far_bounds.0[pair as usize % PACKETS] >= near.0[pair as usize / BATCH % LANES]);
+    }
+    &pairs[..kept]
+}
+
+/// The same for pairs with rays. There are more of those, enough to take sixteen at a time.
+#[inline(always)]
+fn unhidden_rays<'a, S: Simd>(simd: S, pairs: &'a mut Pairs, count: usize, near: Float<S>, far: &Soa) -> &'a [u32] {
+    let mut kept = 0;
+    for first in (0..count.min(pairs.len())).step_by(LANES) {
+        let these = UInt::from_slice(simd, &pairs[first..first + LANES]);
+        let is_listed = lane_numbers(simd).simd_lt((count - first) as u32);
+        let is_unhidden = far.gather(these).simd_ge(shuffle(near, these >> BATCH.ilog2()));
+        let chosen = Compaction::new(simd, is_listed & is_unhidden);
+        chosen.store(these, &mut pairs[kept..]);
+        kept += chosen.count;
     }
     &pairs[..kept]
 }

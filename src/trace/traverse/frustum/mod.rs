@@ -126,21 +126,26 @@ impl TileFrustum {
         let mut far_bounds = FarBounds::new(simd, active);
         far_bounds.update(simd, hits, if has_hits { active } else { 0 });
         stack[0] = StackEntry { child: bvh.root(), near: 0.0, packets: active };
-        let (mut top, mut pairs) = (1, [0; 4 * LANES]);
-        while top > 0 {
-            top -= 1;
-            let StackEntry { child, near, packets } = stack[top];
-            let open = packets & far_bounds.reaching(simd, near);
-            if open == 0 {
-                continue;
-            }
-            if child < LEAF {
+        let (mut top, mut leaves, mut pairs) = (1, LeafQueue::default(), [0; 4 * LANES]);
+        loop {
+            while top > 0 && !leaves.is_full() {
+                top -= 1;
+                let StackEntry { child, near, packets } = stack[top];
+                let open = packets & far_bounds.reaching(simd, near);
+                if open == 0 {
+                    continue;
+                }
+                if child >= LEAF {
+                    prefetch(simd, bvh.leaves[(child - LEAF) as usize].as_ref());
+                    leaves.push(StackEntry { child, near, packets: open });
+                    continue;
+                }
                 let node = &bvh.nodes[child as usize];
                 let boxes = frustum.footprints(simd, &node.boxes(simd));
                 let rectangles = boxes.packets();
                 for lane in set_bits(bits(boxes.on_tile)) {
-                    if let Some(leaf) = bvh.leaves.get(node.children.0[lane].wrapping_sub(LEAF) as usize) {
-                        prefetch(simd, leaf.as_ref());
+                    if let Some(inner) = bvh.nodes.get(node.children.0[lane] as usize) {
+                        inner.prefetch(simd);
                     }
                     let behind = boxes.near.max(0.0).rank_from_greatest(lane, boxes.on_tile);
                     stack[top + behind] = StackEntry {
@@ -150,15 +155,53 @@ impl TileFrustum {
                     };
                 }
                 top += bits(boxes.on_tile).count_ones() as usize;
-                continue;
             }
 
-            let leaf = &bvh.leaves[(child - LEAF) as usize];
-            let footprints = frustum.footprints(simd, &T::Lanes::load(simd, leaf.as_ref()));
-            let test = LeafIntersector { target, leaf: child - LEAF, rays, eye: frustum.forward.map(|_| frustum.apex) };
+            let Some(StackEntry { child, near, packets }) = leaves.pop() else { break };
+            if packets & far_bounds.reaching(simd, near) == 0 {
+                continue;
+            }
+            let leaf = child - LEAF;
+            // Shading will want them.
+            prefetch(simd, bvh.tags.get(leaf as usize).map_or(&[], |tags| &tags[..]));
+            let footprints = frustum.footprints(simd, &T::Lanes::load(simd, bvh.leaves[leaf as usize].as_ref()));
+            let test = LeafIntersector { target, leaf, rays, eye: frustum.forward.map(|_| frustum.apex) };
             let changed = test.run(simd, &footprints, &far_bounds, &mut pairs, hits);
             far_bounds.update(simd, hits, changed & active);
         }
+    }
+}
+
+/// The next few leaves, first in, first out. A large scene does not fit in the cache, so they wait here while they are
+/// fetched from memory.
+#[derive(Default)]
+struct LeafQueue {
+    entries: [StackEntry; Self::CAPACITY],
+    pushed: usize,
+    popped: usize,
+}
+
+impl LeafQueue {
+    const CAPACITY: usize = 8;
+
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.pushed - self.popped == Self::CAPACITY
+    }
+
+    #[inline(always)]
+    fn push(&mut self, entry: StackEntry) {
+        self.entries[self.pushed % Self::CAPACITY] = entry;
+        self.pushed += 1;
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<StackEntry> {
+        if self.popped == self.pushed {
+            return None;
+        }
+        self.popped += 1;
+        Some(self.entries[(self.popped - 1) % Self::CAPACITY])
     }
 }
 

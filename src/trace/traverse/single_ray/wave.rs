@@ -14,6 +14,8 @@ use crate::trace::traverse::target::{IntersectionTest, Target};
 
 /// The sorting key of a box that is missed.
 const MISSED: u32 = u32::MAX;
+/// A leaf is fetched from memory this many rays before it is needed.
+const LOOKAHEAD: usize = 8;
 
 /// The rays that are traversed together, compacted into slots.
 #[derive(Zeroable)]
@@ -237,6 +239,10 @@ impl Wave {
     pub fn any_hit_leaf_step<S: Simd, T: Traceable>(&mut self, simd: S, target: Target<'_, T>, stacks: &[NodeRef]) {
         let target = (target, &target.bvh.leaves[..]);
         for place in self.queues.at_leaf.places() {
+            let later = self.queues.at_leaf.child[(place + LOOKAHEAD) % SLOTS];
+            if let Some(leaf) = target.1.get(later.wrapping_sub(LEAF) as usize) {
+                prefetch(simd, leaf.as_ref());
+            }
             let (leaf, slot, top) = self.queues.at_leaf.get(place);
             let crossed = self.test(simd, target, leaf, slot).is_crossed(splat(simd, self.t_max[slot]));
             let is_occluded = u32::from(crossed.any_true());
