@@ -86,9 +86,6 @@ impl Integrator {
     ) {
         let (surfaces, is_path) = (&*self.surfaces, context.shading == Shading::Path);
         let is_view_dependent = context.materials.has.view_dependence();
-        if is_view_dependent {
-            surfaces.curvatures(simd, context.geometry, &self.hits, &mut gbuffer.power);
-        }
         for packet in surfaces.hit.packets(simd) {
             let (hit, material) = (surfaces.hit.mask(simd, packet), context.materials.at(simd, surfaces, packet));
             let (direction, normal) = (batch.rays.direction.get(simd, packet), surfaces.normal.get(simd, packet));
@@ -130,7 +127,7 @@ impl Integrator {
                 let partial =
                     if is_path { 1.0 - diffuse } else { batch.color.get(simd, packet).luminance() - highlight };
                 gbuffer.view_dependence.set(packet, partial);
-                let curvature = gbuffer.power.get(simd, packet).or_else(!surfaces.inside.mask(simd, packet), 0.0);
+                let curvature = surfaces.curvature(simd, packet).or_else(!surfaces.inside.mask(simd, packet), 0.0);
                 gbuffer.power.set(packet, (curvature + curvature) / direction.dot(normal).abs().max(0.01));
                 gbuffer.secondary_distance.set(packet, splat(simd, FARTHEST));
                 // A ball lens forms the image of what is far away at n r / 2 (n − 1) before its centre, and its rim a little nearer.

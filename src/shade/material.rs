@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::tag;
 use super::texture::mip_map::Encoding;
 use super::texture::{Channel, Images};
+use super::{checker, tag};
 use crate::scene::{Color, Material, Texture, TextureId};
 use crate::simd::*;
 use crate::trace::Surfaces;
@@ -292,14 +292,12 @@ impl<S: Simd> MaterialLanes<'_, S> {
         }
         if self.has.checker {
             let (simd, cells_per_unit) = (self.tag.simd, self.field(CELLS_PER_UNIT));
-            let cell = self.surfaces.texture_point.get(simd, self.packet) * cells_per_unit;
             if self.surfaces.has_texture_width {
-                let width = self.surfaces.texture_width.get(simd, self.packet) * cells_per_unit;
-                let even = mean_sign(cell.x, width.x) * mean_sign(cell.y, width.y) * mean_sign(cell.z, width.z);
+                let even = checker::mean_sign(simd, self.surfaces, self.packet, cells_per_unit);
                 return color.add_scaled(self.vector(CHECKER_COLOR) - color, even.mul_add(-0.5, 0.5));
             }
-            let count = (cell.x.floor() + cell.y.floor() + cell.z.floor()).to_int::<Int<S>>();
-            color = color.or((count & 1).simd_eq(0), self.vector(CHECKER_COLOR));
+            let cell = self.surfaces.texture_point.get(simd, self.packet) * cells_per_unit;
+            color = color.or(checker::is_even(cell), self.vector(CHECKER_COLOR));
         }
         color
     }
@@ -408,15 +406,4 @@ impl<S: Simd> MaterialLanes<'_, S> {
     fn field_if(&self, is_used: bool, field: usize) -> Float<S> {
         if is_used { self.field(field) } else { splat(self.tag.simd, 0.0) }
     }
-}
-
-/// The mean, over `width` cells around `cell`, of a square wave that is 1 in even cells and −1 in odd ones.
-#[inline(always)]
-fn mean_sign<S: Simd>(cell: Float<S>, width: Float<S>) -> Float<S> {
-    // In periods. The wave's integral is a triangle wave.
-    let (middle, reach) = (cell * 0.5 - (cell * 0.5).floor(), (width * 0.25).max(1e-3).min(1e6));
-    let (low, high) = (middle - reach, middle + reach);
-    let rise = (high - high.round_ties_even()).abs() - (low - low.round_ties_even()).abs();
-    // An axis that a plane does not count along is 0 throughout.
-    (rise / (high - low)).or_else(cell.simd_ne(0.0), 1.0)
 }

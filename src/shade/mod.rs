@@ -6,6 +6,7 @@
 
 mod batch;
 mod bsdf;
+mod checker;
 mod context;
 mod direct_light;
 mod emitters;
@@ -60,7 +61,6 @@ pub(crate) struct Integrator {
     direct_light: Box<DirectLight>,
     shadow_rays: Box<ShadowRays>,
     glass_shadows: Box<GlassShadows>,
-    curvatures: Box<Soa>,
     cells: Box<Cells>,
     /// For the visibility cache. The caller takes them.
     pub observations: Vec<Observation>,
@@ -78,7 +78,6 @@ impl Integrator {
             direct_light: zeroed(),
             shadow_rays: zeroed(),
             glass_shadows: zeroed(),
-            curvatures: zeroed(),
             cells: zeroed(),
             observations: Vec::new(),
             spare_secondaries: Vec::new(),
@@ -108,10 +107,12 @@ impl Integrator {
     ) {
         let has = context.materials.has;
         self.tracer.closest_hit(simd, context.geometry, Candidates::All, &batch.rays, frustum, &mut self.hits);
-        let wanted = Wanted { texture_point: has.checker, uv: has.any_image() };
-        self.surfaces.reconstruct(simd, context.geometry, &batch.rays, &self.hits, wanted);
         // After a bounce, the many samples of `path` filter a texture well enough, and without bias.
         let pixel_cone = context.pixel_cone.filter(|_| depth == 0 || context.shading != Shading::Path);
+        let is_in_flight = context.sampler.is_dithered && (depth == 0 || context.visibility_cache.is_some());
+        let curvature = pixel_cone.is_some() || is_in_flight;
+        let wanted = Wanted { texture_point: has.checker, uv: has.any_image(), curvature };
+        self.surfaces.reconstruct(simd, context.geometry, &batch.rays, &self.hits, wanted);
         if let Some(pixel_cone) = pixel_cone {
             self.spread_cones(simd, context, pixel_cone, batch, depth);
         }

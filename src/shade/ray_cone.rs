@@ -18,7 +18,6 @@ impl Integrator {
     ) {
         let [pixel_width, pixel_spread] = pixel_cone.map(|part| part * context.sampler.spacing);
         let surfaces = &mut *self.surfaces;
-        surfaces.curvatures(simd, context.geometry, &self.hits, &mut self.curvatures);
         for packet in surfaces.hit.packets(simd) {
             let [width, spread] = match depth {
                 0 => [splat(simd, pixel_width), splat(simd, pixel_spread)],
@@ -26,16 +25,10 @@ impl Integrator {
             };
             let width = spread.mul_add(self.hits.distance.get(simd, packet), width);
             let (direction, normal) = (batch.rays.direction.get(simd, packet), surfaces.normal.get(simd, packet));
-            // The cone cuts the surface in an ellipse. These are the sides of its bounding box.
+            // The cone cuts the surface in an ellipse: a disc that is drawn out along the view.
             let cos = direction.dot(normal).min(-1e-4);
-            let slant = direction * (1.0 / cos) - normal;
-            let squares = slant.mul_add(slant, Vec3::splat(simd, [1.001; 3]) - normal * normal);
-            let roots = Vec3::new(
-                squares.x.rough_inverse_sqrt(),
-                squares.y.rough_inverse_sqrt(),
-                squares.z.rough_inverse_sqrt(),
-            );
-            surfaces.texture_width.set(packet, squares * roots * width);
+            surfaces.texture_width.set(packet, width);
+            surfaces.texture_stretch.set(packet, (direction * (1.0 / cos) - normal) * width);
             // A convex mirror widens a cone by about twice its curvature. Glass and hollows focus it first, so there it is
             // left as it is.
             let mut is_convex_mirror = !surfaces.inside.mask(simd, packet);
@@ -43,7 +36,7 @@ impl Integrator {
                 let material = context.materials.at(simd, surfaces, packet);
                 is_convex_mirror &= material.plain_reflect().simd_ge(material.transmit());
             }
-            let widening = (self.curvatures.get(simd, packet) * 1.5).or_else(is_convex_mirror, 0.0);
+            let widening = (surfaces.curvature(simd, packet) * 1.5).or_else(is_convex_mirror, 0.0);
             batch.cone[0].set(packet, width);
             batch.cone[1].set(packet, widening.mul_add(width, spread));
         }

@@ -110,14 +110,15 @@ impl ReprojectedHistory {
         Estimate::from_numbers(simd, &numbers[first..first + 4 * LANES]).color
     }
 
-    /// The history at these `columns` of a row, interpolated, and the drift of their blocks.
+    /// The history at these `columns` of a row, interpolated, and the drift of their blocks. Samples that
+    /// `are_pixels` need no interpolation.
     #[inline(always)]
     pub fn pick<S: Simd>(
         &self,
         simd: S,
         blocks: &Blocks,
-        columns: &[BetweenPixels],
-        y: BetweenPixels,
+        (columns, y): (&[BetweenPixels], BetweenPixels),
+        are_pixels: bool,
         texels: &mut [Texel],
         drifts: &mut [u32],
     ) {
@@ -125,7 +126,14 @@ impl ReprojectedHistory {
             .map(|y| bytemuck::cast_slice(&self.texels[y as usize * self.stride..][..blocks.across]));
         let row_drifts: &[u32] =
             &bytemuck::cast_slice(&self.drifts)[y.nearest as usize / BLOCK * blocks.across..][..blocks.across];
-        for ((x, texel), drift) in columns.iter().zip(texels).zip(drifts) {
+        let picks = columns.iter().zip(texels).zip(drifts);
+        if are_pixels {
+            for ((x, texel), drift) in picks {
+                (*texel, *drift) = (near[x.nearest as usize], row_drifts[x.nearest as usize / BLOCK]);
+            }
+            return;
+        }
+        for ((x, texel), drift) in picks {
             let (nearest, other) = (x.nearest as usize, x.other as usize);
             let upper = mix(f32x4::from_slice(simd, &near[nearest]), f32x4::from_slice(simd, &near[other]), x.share);
             let lower = mix(f32x4::from_slice(simd, &far[nearest]), f32x4::from_slice(simd, &far[other]), x.share);

@@ -6,6 +6,7 @@ use super::frame::LiveContext;
 use super::history::Texel;
 use super::plane::{TileChannel, TileChannel3};
 use super::resolve::SampleUpdate;
+use super::spatial::traced_aperture;
 use crate::render::accumulator::bounded;
 use crate::render::primary::SampleTile;
 use crate::scene::Shading;
@@ -71,8 +72,11 @@ impl Samples {
         Passes { averaging, extra_passes }: Passes,
     ) -> bool {
         let sampler = Sampler { spacing: 1.0 - (1.0 - AVERAGED_CONE) * averaging, ..frame.shading.sampler };
-        let (rays, shading, traced) =
-            (&frame.ray_generator, ShadingContext { sampler, ..frame.shading }, tile.active());
+        let (mut rays, shading, traced) =
+            (frame.ray_generator, ShadingContext { sampler, ..frame.shading }, tile.active());
+        if frame.has_defocus {
+            rays.lens_radius *= traced_aperture(tile.spacing as f32);
+        }
         // A coarser grid is shifted as a whole.
         let jitter = if tile.spacing == 1.0 { averaging } else { 0.0 };
         rays.seed_for_dither(simd, index, batch);

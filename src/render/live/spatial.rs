@@ -18,6 +18,16 @@ const CACHED_SAMPLE_WEIGHT: f32 = 3.0;
 const STEEPEST_SLOPE: f32 = 12.0;
 /// In samples. Near taps count even with no partner, or the edge of a tile would show as a line of noise.
 const FARTHEST_LONE_TAP: usize = 2;
+/// In squared radii of the circle of confusion: the filter's radius against noise with no history,
+const DEFOCUS_SMOOTHING: f32 = 0.3;
+/// and that which stands in for the whole of the lens's blur.
+const MISSING_BLUR: f32 = 0.6;
+
+/// The share of the lens's radius that rays start from. Sparse samples of all of it would be mostly noise, and a filter
+/// can give the rest of its blur. That is only nearly right at outlines, so dense samples take it all.
+pub(super) fn traced_aperture(spacing: f32) -> f32 {
+    spacing.powf(-0.25).max(0.6)
+}
 
 impl Samples {
     /// Smooths occlusion and bounced light within each surface.
@@ -71,10 +81,11 @@ impl Samples {
     #[simd]
     pub(super) fn filter_defocus<S: Simd>(&mut self, simd: S, spacing: f32) {
         let inverse_radius = &mut self.scratch[0];
+        let missing = (1.0 - traced_aperture(spacing).powi(2)) * MISSING_BLUR;
         for place in places() {
-            let radius = self.defocus.get(simd, place) * (0.65 / spacing);
-            inverse_radius
-                .set(place, self.old_weight.get(simd, place).mul_add(0.3, 1.0) / radius.mul_add(radius, 1e-6));
+            let radius = self.defocus.get(simd, place) * (1.0 / spacing);
+            let share = DEFOCUS_SMOOTHING / self.old_weight.get(simd, place).mul_add(0.3, 1.0) + missing;
+            inverse_radius.set(place, 1.0 / (radius * share).mul_add(radius, 1e-6));
         }
         for step in [1, 3] {
             blur(simd, &self.color, &self.passes, inverse_radius, step, 1, &mut self.half_filtered);

@@ -44,7 +44,7 @@ impl Samples {
         let (columns, rows) = (blocks.pixels_of(tile, 0), blocks.pixels_of(tile, 1));
         let (texels, drifts) = &mut self.picked;
         for (row, (texels, drifts)) in texels.chunks_exact_mut(TILE).zip(drifts.chunks_exact_mut(TILE)).enumerate() {
-            history.pick(simd, blocks, &columns, rows[row], texels, drifts);
+            history.pick(simd, blocks, (&columns, rows[row]), tile.spacing == 1.0, texels, drifts);
         }
         for (place, (texels, drifts)) in places().zip(texels.chunks_exact(LANES).zip(drifts.chunks_exact(LANES))) {
             let (color, old) = (self.color.get(simd, place), Estimate::from_numbers(simd, texels.as_flattened()));

@@ -11,6 +11,10 @@ use crate::trace::Surfaces;
 const EAGER_SAMPLES: f32 = 12.0;
 /// Widths are powers of two. Within this share of a step, samples take either, so that the next has filled in time.
 const WIDTH_OVERLAP: f32 = 0.25;
+/// On a round shape, light changes little within this share of the radius.
+const SMOOTH_RADII: f32 = 0.35;
+/// A cell there is up to this many times as wide as elsewhere, and so needs a quarter of the rays.
+const MOST_WIDENING: f32 = 2.0;
 
 /// The cells of a batch's surfaces.
 #[derive(Zeroable)]
@@ -21,6 +25,8 @@ pub(in crate::shade) struct Cells {
     /// Where each one's sequence of random numbers begins, in units of 2⁻³².
     start: [Soa<u32>; 2],
     pass: u32,
+    /// At random. Of the surfaces in one cell, that with the least gets the ray.
+    rank: Soa<u32>,
     /// The surfaces that get rays in this frame.
     pub sampled: ActiveMask,
     /// For each [`Counter`], those of them whose ray was open.
@@ -50,11 +56,14 @@ impl Cells {
         for packet in surfaces.hit.packets(simd) {
             let (point, [random, _]) = (surfaces.point.get(simd, packet), choices.per_pixel(seeds.get(simd, packet)));
             let distance = (point - Vec3::splat(simd, view.eye)).length_squared().sqrt();
-            let width = distance.mul_add(widening, near_width) * random.mul_add(WIDTH_OVERLAP, 1.0);
+            let least = distance.mul_add(widening, near_width);
+            let width = smooth_width(simd, surfaces, packet).min(least * MOST_WIDENING).max(least);
+            let width = width * random.mul_add(WIDTH_OVERLAP, 1.0);
             // The exponent of the width, and the point in units of that power of two.
             let level = width.to_bits() >> 23;
             let point = point * Float::from_bits((splat(simd, 254u32) - level) << 23);
-            let (face, [column, row, layer]) = cell_on_face(point, surfaces.normal.get(simd, packet));
+            let normal = surfaces.normal.get(simd, packet);
+            let (face, [column, row, layer]) = cell_on_face(point, normal);
 
             // Neighbours begin far apart, so that what noise remains is nearly blue.
             let apart = (layer + (face << 5)) * 0x6a09_e667;
@@ -79,6 +88,28 @@ impl Cells {
             let (samples, [_, random]) = (self.samples(simd, packet), choices.per_pixel(seeds.get(simd, packet)));
             let wants_more = (random * samples).simd_lt(EAGER_SAMPLES) & samples.simd_lt(MOST_SAMPLES as f32);
             self.sampled[packet] = surfaces.hit[packet] & bits(wants_more);
+        }
+        self.leave_one_ray_a_cell(simd, (choices, seeds));
+    }
+
+    /// Surfaces in one cell would all send the same ray. So only a random one of them does, unless the cell is empty.
+    #[inline(always)]
+    fn leave_one_ray_a_cell<S: Simd>(&mut self, simd: S, (choices, seeds): (Sample2d, &Soa<u32>)) {
+        const PLACES: usize = 8 * BATCH;
+        // By the last bits of a cell's index. Two cells that share them just take turns.
+        let mut least = [u8::MAX; PLACES];
+        for packet in self.sampled.packets(simd) {
+            let random = mix(choices.per_pixel(seeds.get(simd, packet))[1].to_bits()) >> 25;
+            let ranks = self.sampled.mask(simd, packet).select(random, splat(simd, 255));
+            self.rank.set(packet, ranks);
+            for (index, rank) in self.index.get(simd, packet).into_iter().zip(*ranks) {
+                least[index as usize % PLACES] = least[index as usize % PLACES].min(rank as u8);
+            }
+        }
+        for packet in self.sampled.packets(simd) {
+            let least = Lanes(self.index.get(simd, packet).map(|index| u32::from(least[index as usize % PLACES])));
+            let is_chosen = least.load(simd).simd_eq(self.rank.get(simd, packet));
+            self.sampled[packet] &= bits(is_chosen | self.samples(simd, packet).simd_eq(0.0));
         }
     }
 
@@ -143,6 +174,13 @@ impl Cells {
     fn counter<S: Simd>(&self, simd: S, packet: usize, shift: u32) -> UInt<S> {
         self.entry.get(simd, packet) >> shift & MOST_SAMPLES
     }
+}
+
+/// How far the light on each surface may be taken to stay the same. A flat triangle tells nothing of its mesh's detail.
+#[inline(always)]
+fn smooth_width<S: Simd>(simd: S, surfaces: &Surfaces, packet: usize) -> Float<S> {
+    let curvature = surfaces.curvature(simd, packet);
+    (SMOOTH_RADII / curvature).or_else(curvature.simd_gt(0.0) | surfaces.is_on_quadric(simd, packet), 0.0)
 }
 
 /// Which of a cube's six faces looks most as `normal` does, and the cell of `point` along that face and out of it.

@@ -72,7 +72,7 @@ impl VisibilityCache {
 fn add_to_part<S: Simd>(simd: S, entries: &mut [u32], first: u32, lists: &[Vec<Observation>]) {
     const CHUNK: usize = 2048;
     /// An entry is fetched from memory this many observations before it is needed.
-    const LOOKAHEAD: usize = 32;
+    const LOOKAHEAD: usize = 64;
     let mut own = [[0; 2]; CHUNK];
     for chunk in lists.iter().flat_map(|list| list.chunks(CHUNK)) {
         let mut count = 0;

@@ -7,7 +7,6 @@ mod triangle;
 
 use bytemuck::Zeroable;
 
-use super::{Geometry, Hits, Primitives};
 use crate::simd::*;
 
 /// How far off a surface new rays start, as a share of the numbers that place it: a few roundings' worth
@@ -19,6 +18,7 @@ pub(super) const RELATIVE_OFFSET: f32 = 12.0 * f32::EPSILON;
 pub(crate) struct Wanted {
     pub texture_point: bool,
     pub uv: bool,
+    pub curvature: bool,
 }
 
 /// The surface interactions of a batch of rays.
@@ -39,8 +39,9 @@ pub(crate) struct Surfaces {
 
     /// The point in the space of the primitive's checker.
     pub texture_point: Soa3,
-    /// How far a pixel reaches along each axis of that space, once the caller has worked that out.
-    pub texture_width: Soa3,
+    /// A pixel's footprint in that space, once the caller has worked it out: a disc this wide, drawn out along a vector.
+    pub texture_width: Soa,
+    pub texture_stretch: Soa3,
     pub has_texture_width: bool,
     /// The point in an image texture, and how that changes along the surface.
     pub uv: [Soa; 2],
@@ -57,7 +58,7 @@ pub(crate) struct Surfaces {
     smooth: ActiveMask,
     geometric_normal: Soa3,
     far_side: Soa3,
-    /// The rays that have their `curvature` stored: all but those on plain spheres and quadrics.
+    /// The rays that have their `curvature` stored: none on a quadric.
     curved: ActiveMask,
     curvature: Soa,
 }
@@ -90,21 +91,15 @@ impl Surfaces {
         if self.smooth[packet] != 0 { Some(self.geometric_normal.get(simd, packet)) } else { None }
     }
 
-    /// The mean curvature at each hit, which is 1 / radius on a sphere. Quadrics count as flat.
-    #[simd]
-    pub fn curvatures<S: Simd>(&self, simd: S, geometry: &Geometry, hits: &Hits, curvatures: &mut Soa) {
-        for packet in self.hit.packets(simd) {
-            let mut curvature = self.curvature.get(simd, packet).or_else(self.curved.mask(simd, packet), 0.0);
-            for (first_id, group) in geometry.groups_with_first_id() {
-                let Primitives::Spheres(bvh) = &group.primitives else { continue };
-                let index = hits.primitive.get(simd, packet) - first_id;
-                let is_here = index.simd_lt(bvh.capacity() as u32);
-                if is_here.any_true() {
-                    let radius = TableRows::new(&bvh.leaves, index, bits(is_here)).field(3);
-                    curvature = is_here.select(1.0 / radius, curvature);
-                }
-            }
-            curvatures.set(packet, curvature);
-        }
+    /// The mean curvature, if it was [`Wanted`], which is 1 / radius on a sphere. Quadrics count as flat.
+    #[inline(always)]
+    pub fn curvature<S: Simd>(&self, simd: S, packet: usize) -> Float<S> {
+        self.curvature.get(simd, packet).or_else(self.curved.mask(simd, packet), 0.0)
+    }
+
+    /// If the curvature was [`Wanted`], the rays on planes and on spheres too large for a BVH.
+    #[inline(always)]
+    pub fn is_on_quadric<S: Simd>(&self, simd: S, packet: usize) -> Mask<S> {
+        mask(simd, self.hit[packet] & !self.curved[packet])
     }
 }

@@ -67,7 +67,11 @@ impl Surfaces {
                     _ if lanes == 0 => {}
                     Primitives::Spheres(bvh) if !wanted.uv => {
                         let hit = traced.packet(simd, packet, lanes, first_id, None);
-                        self.store(packet, lanes, hit.direction, round::sphere(bvh, &hit).0);
+                        let (surface, radius) = round::sphere(bvh, &hit);
+                        self.store(packet, lanes, hit.direction, surface);
+                        if wanted.curvature {
+                            self.store_curvature(packet, lanes, 1.0 / radius);
+                        }
                     }
                     primitives => self.add_detailed(simd, &traced, packet, lanes, (first_id, primitives), None),
                 }
@@ -182,8 +186,7 @@ impl Surfaces {
             surface.point = surface.point + Vec3::splat(simd, instance.translation);
         }
         self.store(packet, lanes, hit.direction, surface);
-        self.curved[packet] |= lanes;
-        self.curvature.set_lanes(packet, mask(simd, lanes), details.curvature);
+        self.store_curvature(packet, lanes, details.curvature);
         if let Some(mapping) = details.mapping {
             self.store_mapping(packet, lanes, mapping);
         }
@@ -207,6 +210,12 @@ impl Surfaces {
         self.point.set_lanes(packet, is_smooth, point + self.far_side.get(simd, packet));
         self.geometric_normal.set(packet, flat);
         self.far_side.set(packet, point.add_scaled(flat, self.offset.get(simd, packet) * -2.0));
+    }
+
+    #[inline(always)]
+    fn store_curvature<S: Simd>(&mut self, packet: usize, lanes: u16, curvature: Float<S>) {
+        self.curved[packet] |= lanes;
+        self.curvature.set_lanes(packet, mask(curvature.simd, lanes), curvature);
     }
 
     #[inline(always)]
