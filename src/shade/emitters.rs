@@ -93,24 +93,26 @@ impl Emitters {
     pub(super) fn choose<S: Simd>(&self, points: Vec3<S>, random: Float<S>, wanted: u16) -> EmitterChoice<S> {
         let simd = random.simd;
         let (mut indices, mut probabilities) = (Lanes([0u32; LANES]), Lanes([1.0; LANES]));
-        for lane in set_bits(if self.primitives.len() > 1 { wanted } else { 0 }) {
-            let point = Vec3::splat(simd, [points.x[lane], points.y[lane], points.z[lane]]);
-            let (mut index, mut probability, mut random) = (0, 1.0, random[lane]);
-            for level in 0..self.levels.len() {
-                let weights = self.weights(level, index, point);
-                let mut sums = weights + weights.shift_elements_right::<1>(0.0);
-                sums += sums.shift_elements_right::<2>(0.0);
-                sums += sums.shift_elements_right::<4>(0.0);
-                sums += sums.shift_elements_right::<8>(0.0);
-                let (total, threshold) = (sums[LANES - 1], random * sums[LANES - 1]);
+        let ([x, y, z], mut randoms) = ([Lanes(*points.x), Lanes(*points.y), Lanes(*points.z)], Lanes(*random));
+        let mut all_weights = [Lanes::default(); LANES];
+        // A choice is one long chain of dependent steps. In short loops over the points, the processor overlaps several.
+        for level in 0..if self.primitives.len() > 1 { self.levels.len() } else { 0 } {
+            for lane in set_bits(wanted).map(|lane| lane % LANES) {
+                let point = Vec3::splat(simd, [x.0[lane], y.0[lane], z.0[lane]]);
+                all_weights[lane] = Lanes(*self.weights(level, indices.0[lane] as usize, point));
+            }
+            for lane in set_bits(wanted).map(|lane| lane % LANES) {
+                let weights = all_weights[lane].load(simd);
+                let sums = running_sums(weights);
+                let (total, threshold) = (sums[LANES - 1], randoms.0[lane] * sums[LANES - 1]);
                 // If nothing has any weight the first is taken, with probability 0.
                 let member = bits(sums.simd_gt(threshold) & weights.simd_gt(0.0)).trailing_zeros() as usize % LANES;
-                probability *= weights[member] / total.max(f32::MIN_POSITIVE);
-                random =
-                    (1.0 - (sums[member] - threshold) / weights[member].max(f32::MIN_POSITIVE)).clamp(0.0, 0.999_999);
-                index = index * LANES + member;
+                let weight = all_weights[lane].0[member];
+                probabilities.0[lane] *= weight / total.max(f32::MIN_POSITIVE);
+                randoms.0[lane] =
+                    (1.0 - (sums[member] - threshold) / weight.max(f32::MIN_POSITIVE)).clamp(0.0, 0.999_999);
+                indices.0[lane] = indices.0[lane] * LANES as u32 + member as u32;
             }
-            (indices.0[lane], probabilities.0[lane]) = (index as u32, probability);
         }
         let spheres = TableRows::new(&self.levels[self.levels.len() - 1], indices.load(simd), wanted);
         let color = spheres.of(&self.colors).vector(0);
@@ -173,6 +175,23 @@ impl Emitters {
             weights.or_else(squared_distance.simd_gt(squared_radius * group[IS_SPHERE].load(point.x.simd)), 0.0)
         }
     }
+}
+
+/// For each lane, the sum up to and with it.
+#[inline(always)]
+fn running_sums<S: Simd>(mut sums: Float<S>) -> Float<S> {
+    sums += shifted::<S, 1>(sums);
+    sums += shifted::<S, 2>(sums);
+    sums += shifted::<S, 4>(sums);
+    sums + shifted::<S, 8>(sums)
+}
+
+/// Each lane gets the value of that `STEP` before it, or 0.
+#[inline(always)]
+fn shifted<S: Simd, const STEP: usize>(values: Float<S>) -> Float<S> {
+    // With a known 0 this compiles to AVX-512's expansion, and a choice takes half as long again on Zen 5.
+    let zero = if has_one_register(values.simd) { std::hint::black_box(0.0) } else { 0.0 };
+    values.shift_elements_right::<STEP>(zero)
 }
 
 fn shape(geometry: &Geometry, id: u32) -> Option<Sampleable> {
