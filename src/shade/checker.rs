@@ -83,3 +83,39 @@ impl<S: Simd> SquareWave<S> {
         (end - end.round_ties_even()).abs() - (start - start.round_ties_even()).abs()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// On a floor, by adding up points of a thin footprint.
+    fn summed([x, z]: [f32; 2], [along_x, along_z]: [f32; 2]) -> f32 {
+        let sign =
+            |share: f32| 1.0 - 2.0 * ((x + share * along_x).floor() + (z + share * along_z).floor()).rem_euclid(2.0);
+        (0..1000).map(|step| sign((step as f32 + 0.5) / 1000.0 - 0.5)).sum::<f32>() / 1000.0
+    }
+
+    /// One box around the diagonal would give about 0, where the truth runs from −1 to 1.
+    #[test]
+    fn a_long_footprint_gets_the_mean_along_it_in_any_direction() {
+        let point = |lane: usize| [0.13 * lane as f32 - 0.9, 0.37];
+        for (along, slack) in
+            [([0.0, 0.0], 1e-6), ([0.0, 1.3], 0.01), ([3.1, 0.0], 0.01), ([1.0, 1.0], 0.25), ([0.4, -0.7], 0.15)]
+        {
+            let mut surfaces = zeroed::<Surfaces>();
+            surfaces.hit[0] = u16::MAX;
+            for lane in 0..LANES {
+                [surfaces.texture_point.0[0][lane], surfaces.texture_point.0[2][lane]] = point(lane);
+                [surfaces.texture_stretch.0[0][lane], surfaces.texture_stretch.0[2][lane]] = along;
+                (surfaces.normal.0[1][lane], surfaces.texture_width[lane]) = (1.0, 0.001);
+            }
+            for level in SimdLevel::available() {
+                let means = with_simd!(level, simd => *mean_sign(simd, &surfaces, 0, splat(simd, 1.0)));
+                for (lane, mean) in means.into_iter().enumerate() {
+                    let expected = summed(point(lane), along);
+                    assert!((mean - expected).abs() < slack, "{along:?}, lane {lane}: {mean}, not {expected}");
+                }
+            }
+        }
+    }
+}

@@ -1,5 +1,7 @@
 //! The picture in flight, held against the finished one. A fixed number of samples stands in for a time.
 
+use std::f32::consts::PI;
+
 use freelook::nalgebra::Vector3;
 use freelook::{
     Budget, Camera, Checker, Color, Cut, Cylinder, EnvironmentMap, Light, LightSource, Live, Material, MeshInstance,
@@ -279,6 +281,25 @@ fn a_stray_bright_path_is_smoothed_and_shows_as_no_firefly() {
     assert!((1..128).contains(&brightest), "{brightest}");
 }
 
+/// A circle of confusion of radius r moves light across an edge by 4r / 3π in the mean.
+#[test]
+fn an_edge_out_of_focus_is_as_wide_with_sparse_samples_as_with_dense_ones() {
+    let mut scene = void(0.0);
+    let glowing = material(|m| (m.color, m.emission) = (Color::BLACK, Color::WHITE));
+    scene.meshes.push(MeshInstance::quad([0.0, -9.0, 0.0], [9.0, 0.0, 0.0], [0.0, 18.0, 0.0], glowing));
+    let mut view = View::new([0.0, 0.0, 5.0], [0.0; 3]);
+    (view.aperture, view.focus) = (0.6, Some(2.5));
+    scene.view = Some(view);
+    let (world, width) = (World::new(&scene).unwrap(), SIZE.width as usize);
+    let radius = 0.3 / (10.0 * 25f32.to_radians().tan()) * SIZE.height as f32;
+    for rate in [1.0, 0.25, 0.06] {
+        let lights: Vec<f32> = linear_greens(&fly(&mut Live::default(), &scene, &world, 40, 0.01, rate)).collect();
+        let moved = |row: &[f32]| row[..width / 2].iter().chain(&[0.25]).sum::<f32>() * 2.0;
+        let ratio = lights.chunks(width).map(moved).sum::<f32>() / SIZE.height as f32 / (radius * 4.0 / (3.0 * PI));
+        assert!((ratio - 1.0).abs() < 0.15, "{rate} samples a pixel: {ratio}");
+    }
+}
+
 /// Any balanced blur leaves an even ramp as it is.
 #[test]
 fn tiles_do_not_show_as_steps_in_a_blurred_ramp() {
@@ -355,6 +376,17 @@ fn occlusion_is_kept_on_the_surfaces_and_then_needs_few_rays() {
     let mean = errors.iter().sum::<f32>() / errors.len() as f32;
     let scatter = (errors.iter().map(|error| error * error).sum::<f32>() / errors.len() as f32).sqrt();
     assert!(mean.abs() < 0.005 && scatter < 0.04, "{mean}, {scatter}");
+}
+
+/// A cell on a plane is at least 1.5 pixels wide, and so has more than two pixels.
+#[test]
+fn the_pixels_of_one_cell_share_a_ray() {
+    let scene = occluded_floor();
+    let (world, mut live) = (World::new(&scene).unwrap(), Live::default());
+    fly(&mut live, &scene, &world, 8, 0.01, 1.0);
+    let shot = Shot::new(&world, swung(&scene, 0.01), SIZE, Settings::of(&scene));
+    let rays = live.frame(&shot, Budget::Samples(1.0), &mut vec![0; SIZE.area()]).work.rays as f64;
+    assert!((1.05..1.5).contains(&(rays / SIZE.area() as f64)), "{rays}");
 }
 
 #[test]
