@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::bsdf::Lobes;
 use super::visibility_cache::Counter;
 use super::whitted::Ambient;
 use super::{Integrator, RayBatch, ShadingContext};
@@ -55,7 +56,7 @@ impl Integrator {
             return self.shade(simd, context, batch);
         }
         if context.shading == Shading::Path {
-            let secondary = self.path_vertex(simd, context, batch, 0);
+            let secondary = self.path_vertex(simd, context, batch, 0, Lobes::All);
             self.record_surfaces(simd, context, batch, &ActiveMask::ALL, gbuffer);
             self.add_indirect_light(
                 simd,

@@ -2,6 +2,7 @@
 
 use bytemuck::Zeroable;
 
+use super::bsdf::Lobes;
 use super::material::MaterialLanes;
 use super::whitted::Ambient;
 use super::{Integrator, RayBatch, ShadingContext};
@@ -16,6 +17,8 @@ pub(crate) struct Guides {
     pub emitted: Soa3,
     /// The share of light that the surface scatters, in any manner.
     pub albedo: Soa3,
+    /// The part of that which is not mirror or glass.
+    pub diffuse_albedo: Soa3,
     /// What the lights would add to the colour if nothing were in their way.
     pub unshadowed: Soa3,
     pub normal: Soa3,
@@ -37,12 +40,13 @@ impl Integrator {
         for packet in batch.rays.active.packets(simd) {
             let direction = batch.rays.direction.get(simd, packet);
             guides.emitted.set(packet, context.atmosphere.sky(direction, surfaces.hit[packet]));
-            let [mut albedo, mut unshadowed, mut normal] = [Vec3::zero(simd); 3];
+            let [mut albedo, mut diffuse, mut unshadowed, mut normal] = [Vec3::zero(simd); 4];
             let (hit, mut distance, mut transmittance) = (surfaces.hit.mask(simd, packet), zero, splat(simd, 1.0));
             if surfaces.hit[packet] != 0 {
                 let material = context.materials.at(simd, surfaces, packet);
                 (normal, distance) = (surfaces.normal.get(simd, packet), self.hits.distance.get(simd, packet));
-                let (diffuse, mut own) = (material.color() * material.diffuse(), material.emission());
+                diffuse = material.color() * material.diffuse();
+                let mut own = material.emission();
                 albedo = diffuse + material.specular_albedo();
                 let point = surfaces.point.get(simd, packet);
                 unshadowed = unshadowed_color(context, &material, diffuse, [point, normal, direction]);
@@ -52,6 +56,7 @@ impl Integrator {
                 guides.emitted.set_lanes(packet, hit, own);
             }
             guides.albedo.set(packet, albedo.only(hit));
+            guides.diffuse_albedo.set(packet, diffuse.only(hit));
             guides.unshadowed.set(packet, (unshadowed * transmittance).only(hit));
             guides.normal.set(packet, normal.only(hit));
             guides.distance.set(packet, distance.or_else(hit, 0.0));
@@ -59,18 +64,22 @@ impl Integrator {
         }
     }
 
-    /// [`Integrator::shade`], which also leaves in `direct` the colour without ambient and bounced light.
+    /// [`Integrator::shade`], which also leaves the colour so far: in `direct` that of the lights alone, and in `diffuse`
+    /// that with ambient and diffusely bounced light. In `path`, the first surface sends a ray for that and one for the rest.
     pub fn shade_in_parts<S: Simd>(
         &mut self,
         simd: S,
         context: &ShadingContext<'_>,
         batch: &mut RayBatch,
-        direct: &mut Soa3,
+        [direct, diffuse]: &mut [Soa3; 2],
     ) {
         if context.shading == Shading::Path {
-            let secondary = self.path_vertex(simd, context, batch, 0);
+            let scattered = self.path_vertex(simd, context, batch, 0, Lobes::Diffuse);
+            let others = self.bounce(simd, context, batch, 0, Lobes::Others);
             *direct = batch.color;
-            return self.add_indirect_light(simd, context, secondary, &mut batch.color, 1, None);
+            self.add_indirect_light(simd, context, scattered, &mut batch.color, 1, None);
+            *diffuse = batch.color;
+            return self.add_indirect_light(simd, context, others, &mut batch.color, 1, None);
         }
         self.whitted_vertex(simd, context, batch, Ambient::Deferred, 0);
         *direct = batch.color;
@@ -79,6 +88,7 @@ impl Integrator {
             _ => (Ambient::Constant, self.surfaces.hit),
         };
         add_ambient_light(simd, context, &self.surfaces.normal, &unoccluded, batch);
+        *diffuse = batch.color;
         self.add_specular_light(simd, context, batch, ambient, 0, None);
     }
 }

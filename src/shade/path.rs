@@ -1,34 +1,49 @@
 //! The integrator of `path`: path tracing with next-event estimation and Russian roulette.
 
 use super::batch::{SecondaryPacket, SecondaryRays};
-use super::bsdf::Bsdf;
+use super::bsdf::{Bsdf, Lobes};
 use super::{Dimension, Integrator, RayBatch, ShadingContext};
 use crate::simd::*;
 
 /// Russian roulette spares paths with more throughput than this.
 const ROULETTE_THROUGHPUT: f32 = 0.25;
+/// Where the first bounce takes a ray for each kind of lobe, those with at least this share always get theirs.
+const SPLIT_SHARE: f32 = 0.2;
 
 impl Integrator {
     /// Shades a batch that has just been intersected. `depth` is the number of bounces so far.
     pub(super) fn path<S: Simd>(&mut self, simd: S, context: &ShadingContext<'_>, batch: &mut RayBatch, depth: u32) {
-        let secondary = self.path_vertex(simd, context, batch, depth);
+        let secondary = self.path_vertex(simd, context, batch, depth, Lobes::All);
         self.add_indirect_light(simd, context, secondary, &mut batch.color, depth + 1, None);
     }
 
-    /// Writes a batch's emitted and direct light, and returns the rays that continue its paths.
+    /// Writes a batch's emitted and direct light, and returns the rays that continue its paths by these `lobes`.
     pub(super) fn path_vertex<S: Simd>(
         &mut self,
         simd: S,
         context: &ShadingContext<'_>,
         batch: &mut RayBatch,
         depth: u32,
+        lobes: Lobes,
     ) -> Box<SecondaryRays> {
         self.sample_lights(simd, context, batch, depth);
         self.sample_emitters_and_sky(simd, context, batch, depth);
         self.shade_vertex(simd, context, batch, depth);
+        self.bounce(simd, context, batch, depth, lobes)
+    }
+
+    /// The rays that leave a batch's surfaces by these `lobes`.
+    pub(super) fn bounce<S: Simd>(
+        &mut self,
+        simd: S,
+        context: &ShadingContext<'_>,
+        batch: &RayBatch,
+        depth: u32,
+        lobes: Lobes,
+    ) -> Box<SecondaryRays> {
         let mut secondary = self.take_secondary();
         if depth < context.bounces && !self.surfaces.hit.is_empty() {
-            self.sample_bsdf(simd, context, batch, depth, &mut secondary);
+            self.sample_bsdf(simd, context, batch, depth, lobes, &mut secondary);
         }
         secondary
     }
@@ -97,6 +112,7 @@ impl Integrator {
         context: &ShadingContext<'_>,
         batch: &RayBatch,
         depth: u32,
+        lobes: Lobes,
         secondary: &mut SecondaryRays,
     ) {
         let (surfaces, has) = (&*self.surfaces, context.materials.has);
@@ -109,10 +125,14 @@ impl Integrator {
             let bsdf = Bsdf::at(context.materials, surfaces, packet, batch.rays.direction.get(simd, packet));
             let seeds = batch.seed.get(simd, packet);
             let [lobe, roulette] = lobe_sample.per_pixel(seeds);
+            let (share, lobe) = bsdf.restrict(lobes, lobe);
+            if bits(share.simd_gt(0.0)) & surfaces.hit[packet] == 0 {
+                continue;
+            }
             let microfacet = if has.roughness { Some(microfacet_sample.per_pixel(seeds)) } else { None };
             let sample = bsdf.sample(lobe, direction_sample.per_pixel(seeds), microfacet, wants_pdf);
 
-            let (mut origin, mut scale) = (surfaces.point.get(simd, packet), sample.eta_squared);
+            let (mut origin, mut scale) = (surfaces.point.get(simd, packet), sample.eta_squared * share);
             if has.glass {
                 origin = surfaces.far_side(simd, packet).or(sample.is_refracted, origin);
             }
@@ -120,9 +140,10 @@ impl Integrator {
                 scale *= transmittance;
             }
 
-            // The first bounce shows most, so roulette ends it only where its throughput is 0.
-            let throughput = batch.throughput(simd, packet, depth) * sample.weight.max_component();
+            // The first bounce shows most, so roulette ends it only where its throughput is 0 or its lobes are faint.
+            let throughput = batch.throughput(simd, packet, depth) * sample.weight.max_component() * share;
             let survival = (throughput * if depth == 0 { 1e9 } else { 1.0 / ROULETTE_THROUGHPUT }).min(1.0);
+            let survival = survival.min(share * (1.0 / SPLIT_SHARE));
             let compensation = 1.0 / survival;
             let in_view = splat(simd, 1.0).or_else(batch.in_view(simd, packet, depth) & sample.is_specular, 0.0);
             let is_unreflected = batch.is_unreflected(simd, packet, depth) & sample.is_specular & sample.is_refracted;

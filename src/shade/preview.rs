@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use bytemuck::Zeroable;
 
+use super::bsdf::Lobes;
 use super::whitted::Ambient;
 use super::{Integrator, Materials, RayBatch, ShadingContext};
 use crate::scene::Shading;
@@ -53,7 +54,7 @@ impl Integrator {
                 atmosphere: context.atmosphere.without_haze(),
                 ..*context
             };
-            let secondary = self.path_vertex(simd, &white, batch, 0);
+            let secondary = self.path_vertex(simd, &white, batch, 0, Lobes::All);
             noisy.ambient = batch.color;
             self.whitted(simd, &sharp, batch, Ambient::Deferred, 0);
             self.add_indirect_light(simd, context, secondary, &mut noisy.ambient, 1, None);

@@ -88,7 +88,7 @@ impl Sampler {
 
     /// One of `count` samples, from a single sequence that pixels take runs of. Any square of 2ⁿ × 2ⁿ pixels then holds as
     /// even a set as one pixel with all their samples would, which is what a filter wants (Ahmed and Wonka, as above).
-    /// Seeds must be [`z_order_seeds`]. Samples from `count` on make further such sets.
+    /// Seeds must be [`z_order_seeds`].
     pub fn in_z_order(index: u32, count: u32) -> Self {
         let run_bits = count.min(1 << 24).next_power_of_two().trailing_zeros() as u8;
         Self { is_centered: false, run_bits: Some(run_bits), ..Self::nth(index, count) }
@@ -110,6 +110,7 @@ impl Sampler {
         };
         let salt = hash((number << 9) + depth + 1);
         if let Some(run_bits) = self.run_bits.map(u32::from) {
+            // Samples beyond the longest run begin another sequence.
             let (set, index) = (self.index >> run_bits, self.index & ((1 << run_bits) - 1));
             let (salt, spread) =
                 (hash(salt.wrapping_add(set)), Spread::ZOrder { index: index.reverse_bits(), run_bits });

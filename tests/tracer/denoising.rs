@@ -83,6 +83,24 @@ fn an_evenly_lit_ball_has_its_colour_times_alpha_up_to_its_outline() {
     }
 }
 
+/// Under a white sky, a floor shows the sum of its lobes' colours. Choosing between the lobes is all of its noise.
+#[test]
+fn each_kind_of_lobe_gives_its_share_of_the_light() {
+    for (reflect, specular, slack) in [(0.3, 0.0, 1e-3), (0.05, 0.0, 0.02), (0.2, 2.0, 0.02)] {
+        let mut scene = floor_under_a_ball(Shading::Path);
+        scene.spheres.clear();
+        scene.planes[0].material =
+            material(|m| (m.color, m.reflect, m.specular, m.shininess) = (Color::gray(0.2), reflect, specular, 76.0));
+        // Blinn-Phong's exponent of 76 is Phong's of 19, whose lobe takes 2 / 20 of `specular`.
+        let glossy = specular / 10.0;
+        let expected = glossy + (1.0 - glossy) * (reflect + (1.0 - reflect) * 0.2);
+        let [_, denoised] = plain_and_denoised(SimdLevel::best(), &scene, false);
+        let errors = || denoised.iter().map(|pixel| pixel[0] - expected);
+        let (mean, worst) = (errors().sum::<f32>() / SIZE.area() as f32, errors().map(f32::abs).fold(0.0, f32::max));
+        assert!(mean.abs() < 0.001 && worst < slack, "{reflect}, {specular}: {mean}, {worst}");
+    }
+}
+
 #[test]
 fn the_brightest_light_stays_finite() {
     let mut scene = floor_under_a_ball(Shading::Path);

@@ -16,6 +16,10 @@ use crate::simd::*;
 /// since they are stratified.
 pub(super) const GROUPS: usize = 4;
 
+/// Direct light; ambient and diffusely bounced light; and what mirrors, glass and glossy lobes show. Apart, the noise of
+/// one hides no detail in another.
+pub(super) const PARTS: usize = 3;
+
 /// Emissive spheres are not among the unshadowed lights, so this share of the albedo stands for them.
 const EMITTER_SHARE: f32 = 0.05;
 /// Added to the modulation of direct and of indirect light, so that a black channel gives no wild ratio.
@@ -28,8 +32,7 @@ const MOST_LIGHT: f32 = 1e15;
 pub(super) struct Pixel {
     pub emitted: [f32; 3],
     pub alpha: f32,
-    /// Direct light, and then ambient and bounced light. Apart, the noise of the second hides no shadow in the first.
-    pub parts: [Part; 2],
+    pub parts: [Part; PARTS],
     pub normal: [f32; 3],
     /// 0 if no sample hit anything.
     pub distance: f32,
@@ -58,22 +61,23 @@ pub(super) struct TileSums {
     /// The first samples are shaded, and the rest of them all give only guides.
     shaded: u32,
     all: u32,
-    darkest: [f32; 2],
-    parts: [PartSums; 2],
+    darkest: [f32; PARTS],
+    parts: [PartSums; PARTS],
     emitted: Soa3,
     normal: Soa3,
     distance: Soa,
     hits: Soa,
     /// Of the sample in hand.
     guides: Guides,
-    direct: Soa3,
+    /// Its colour up to the first part, and up to the second.
+    partial_colors: [Soa3; 2],
 }
 
 impl TileSums {
     pub fn new(frame: &FrameContext<'_>, shaded: u32, all: u32) -> Box<Self> {
         let mut sums = zeroed::<Self>();
         (sums.shaded, sums.all) = (shaded, all);
-        sums.darkest = [DARKEST[0] / frame.tone_mapper.gain.clamp(1e-9, 1e9), DARKEST[1]];
+        sums.darkest = [DARKEST[0] / frame.tone_mapper.gain.clamp(1e-9, 1e9), DARKEST[1], DARKEST[1]];
         sums
     }
 
@@ -85,12 +89,11 @@ impl TileSums {
         tile: Tile,
         index: u32,
     ) {
-        let sampler = Sampler::in_z_order(index, self.shaded);
-        let hit = worker.trace_guides(simd, frame, tile, sampler, &mut self.guides);
+        let hit = worker.trace_guides(simd, frame, tile, Sampler::in_z_order(index, self.all), &mut self.guides);
         let is_shaded = index < self.shaded;
         if is_shaded && !hit.is_empty() {
-            let context = ShadingContext { sampler, ..frame.shading };
-            worker.integrator.shade_in_parts(simd, &context, &mut worker.batch, &mut self.direct);
+            let context = ShadingContext { sampler: Sampler::in_z_order(index, self.shaded), ..frame.shading };
+            worker.integrator.shade_in_parts(simd, &context, &mut worker.batch, &mut self.partial_colors);
         }
         let group = is_shaded.then(|| (u64::from(index) * GROUPS as u64 / u64::from(self.shaded)) as usize);
         let covered = if frame.tone_mapper.is_transparent { &hit } else { &worker.batch.rays.active };
@@ -108,17 +111,19 @@ impl TileSums {
             self.distance.set(packet, self.distance.get(simd, packet) + guides.distance.get(simd, packet));
             self.hits.set(packet, self.hits.get(simd, packet) + splat(simd, 1.0).or_else(hit, 0.0));
 
-            let albedo = guides.albedo.get(simd, packet) * guides.transmittance.get(simd, packet);
+            let transmittance = guides.transmittance.get(simd, packet);
+            let albedo = guides.albedo.get(simd, packet) * transmittance;
+            let diffuse = guides.diffuse_albedo.get(simd, packet) * transmittance;
             let lit = bounded(guides.unshadowed.get(simd, packet)).add_scaled(albedo, splat(simd, EMITTER_SHARE));
-            self.parts[0].all_modulation.add(packet, lit);
-            self.parts[1].all_modulation.add(packet, albedo);
-            if let Some(group) = group {
-                let (emitted, direct) =
-                    (bounded(guides.emitted.get(simd, packet)), bounded(self.direct.get(simd, packet)));
-                self.parts[0].color[group].add(packet, (direct - emitted).only(hit));
-                self.parts[1].color[group].add(packet, (bounded(colors.get(simd, packet)) - direct).only(hit));
-                self.parts[0].modulation[group].add(packet, lit);
-                self.parts[1].modulation[group].add(packet, albedo);
+            let mut before = bounded(guides.emitted.get(simd, packet));
+            for (index, (part, modulation)) in self.parts.iter_mut().zip([lit, diffuse, albedo - diffuse]).enumerate() {
+                part.all_modulation.add(packet, modulation);
+                if let Some(group) = group {
+                    let so_far = bounded(self.partial_colors.get(index).unwrap_or(colors).get(simd, packet));
+                    part.color[group].add(packet, (so_far - before).only(hit));
+                    part.modulation[group].add(packet, modulation);
+                    before = so_far;
+                }
             }
         }
     }
@@ -130,7 +135,10 @@ impl TileSums {
             let hits = self.hits.get(simd, packet);
             let (alpha, distance) = (hits / self.all as f32, self.distance.get(simd, packet) / hits.max(1.0));
             let (emitted, normal) = (self.emitted.get(simd, packet) * mean, self.normal.get(simd, packet) * mean);
-            let parts = [self.demodulate(simd, 0, packet, alpha), self.demodulate(simd, 1, packet, alpha)];
+            let mut parts = [(Vec3::zero(simd), Vec3::zero(simd), splat(simd, 0.0)); PARTS];
+            for (index, part) in parts.iter_mut().enumerate() {
+                *part = self.demodulate(simd, index, packet, alpha);
+            }
             let pixel = |lane: usize| {
                 let of = |vector: &Vec3<S>| [vector.x[lane], vector.y[lane], vector.z[lane]];
                 let parts = parts.each_ref().map(|(modulation, light, variance)| Part {

@@ -1,6 +1,6 @@
 //! Stills with their noise filtered away.
 //!
-//! [`gather`] splits each pixel's colour into what needs no filter and two noisy parts, from which it divides out the
+//! [`gather`] splits each pixel's colour into what needs no filter and three noisy parts, from which it divides out the
 //! surface's colour and shape. [`filter`] smooths each part, and then the pixel is put together again.
 
 mod filter;
@@ -9,7 +9,7 @@ mod planes;
 
 use bytemuck::zeroed_vec;
 
-use self::gather::{GROUPS, Pixel, TileSums};
+use self::gather::{GROUPS, PARTS, Pixel, TileSums};
 use self::planes::Planes;
 use super::accumulator::{Accumulator, BRIGHTEST};
 use super::still::{SampleProgress, WriteTile, srgb_writer};
@@ -36,7 +36,7 @@ impl Renderer {
     pub(crate) const DENOISER_BYTES: usize = size_of::<Pixel>() + filter::BYTES_PER_PIXEL;
 
     /// [`Renderer::still`] with its noise filtered away. It takes at least [`Renderer::FEWEST_DENOISED_SAMPLES`], and
-    /// about 180 bytes of working memory a pixel.
+    /// about 210 bytes of working memory a pixel.
     pub fn denoised(
         &mut self,
         shot: &Shot<'_>,
@@ -101,7 +101,7 @@ impl Renderer {
 }
 
 /// One tile's light, from its pixels and their `smoothed` parts.
-fn compose(size: Size, tile: Tile, pixels: &[Pixel], smoothed: &[Planes; 2]) -> Box<Accumulator> {
+fn compose(size: Size, tile: Tile, pixels: &[Pixel], smoothed: &[Planes; PARTS]) -> Box<Accumulator> {
     let (mut light, width) = (zeroed::<Accumulator>(), size.width as usize);
     for ray in 0..BATCH {
         let [left, top] = Tile::corner_of(ray / LANES);
@@ -113,7 +113,8 @@ fn compose(size: Size, tile: Tile, pixels: &[Pixel], smoothed: &[Planes; 2]) -> 
         light.alpha[ray] = pixel.alpha;
         for channel in 0..3 {
             let part = |part: usize| pixel.parts[part].modulation[channel] * smoothed[part].at(x, y, channel);
-            light.color.0[channel][ray] = (pixel.emitted[channel] + part(0) + part(1)).clamp(0.0, BRIGHTEST);
+            light.color.0[channel][ray] =
+                (pixel.emitted[channel] + (0..PARTS).map(part).sum::<f32>()).clamp(0.0, BRIGHTEST);
         }
     }
     light

@@ -48,6 +48,15 @@ pub(super) struct LobeWeights<S: Simd> {
     pub mirror: Float<S>,
 }
 
+/// Which lobes a ray is sampled from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lobes {
+    All,
+    Diffuse,
+    /// Glossy, mirror and glass.
+    Others,
+}
+
 /// BSDF × cosine of the two non-specular lobes, before their weights and colours. Light can so be summed over many
 /// sources before [`Bsdf::scatter`] fetches the colour once.
 #[derive(Clone, Copy)]
@@ -120,6 +129,20 @@ impl<'a, S: Simd> Bsdf<'a, S> {
     pub fn pdf(&self, toward: Vec3<S>) -> Float<S> {
         let (weights, values) = (self.lobe_weights(), self.eval(toward));
         weights.diffuse.mul_add(values.diffuse, weights.glossy * values.glossy)
+    }
+
+    /// The share of light that some `lobes` take, and from `random` the `lobe` with which [`Bsdf::sample`] keeps to them.
+    #[inline(always)]
+    pub fn restrict(&self, lobes: Lobes, random: Float<S>) -> (Float<S>, Float<S>) {
+        if lobes == Lobes::All {
+            return (splat(random.simd, 1.0), random);
+        }
+        let LobeWeights { glossy, diffuse, .. } = self.lobe_weights();
+        if lobes == Lobes::Diffuse {
+            return (diffuse, diffuse.mul_add(0.5, glossy));
+        }
+        let lobe = random * (1.0 - diffuse);
+        (1.0 - diffuse, lobe + diffuse.or_else(lobe.simd_ge(glossy), 0.0))
     }
 
     /// Chooses a lobe by `lobe` in [0, 1), and a direction from it. Each lobe is chosen as often as its weight, which
