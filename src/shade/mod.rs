@@ -109,8 +109,9 @@ impl Integrator {
         self.tracer.closest_hit(simd, context.geometry, Candidates::All, &batch.rays, frustum, &mut self.hits);
         // After a bounce, the many samples of `path` filter a texture well enough, and without bias.
         let pixel_cone = context.pixel_cone.filter(|_| depth == 0 || context.shading != Shading::Path);
-        let is_in_flight = context.sampler.is_dithered && (depth == 0 || context.visibility_cache.is_some());
-        let curvature = pixel_cone.is_some() || is_in_flight;
+        // Cones, the cache's cells and the G-buffer of a frame in flight read it.
+        let curvature =
+            pixel_cone.is_some() || (context.sampler.is_dithered && (depth == 0 || context.visibility_cache.is_some()));
         let wanted = Wanted { texture_point: has.checker, uv: has.any_image(), curvature };
         self.surfaces.reconstruct(simd, context.geometry, &batch.rays, &self.hits, wanted);
         if let Some(pixel_cone) = pixel_cone {

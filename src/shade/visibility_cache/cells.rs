@@ -62,8 +62,7 @@ impl Cells {
             // The exponent of the width, and the point in units of that power of two.
             let level = width.to_bits() >> 23;
             let point = point * Float::from_bits((splat(simd, 254u32) - level) << 23);
-            let normal = surfaces.normal.get(simd, packet);
-            let (face, [column, row, layer]) = cell_on_face(point, normal);
+            let (face, [column, row, layer]) = cell_on_face(point, surfaces.normal.get(simd, packet));
 
             // Neighbours begin far apart, so that what noise remains is nearly blue.
             let apart = (layer + (face << 5)) * 0x6a09_e667;
