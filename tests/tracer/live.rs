@@ -360,6 +360,24 @@ fn linear_greens(pixels: &[u32]) -> impl Iterator<Item = f32> {
     pixels.iter().map(|&pixel| Color::from_srgb(channels(pixel)).0[1])
 }
 
+/// The light on the floor is smooth, so what differs between neighbours is noise, and it should be the same everywhere.
+#[test]
+fn the_noise_of_paths_is_filtered_across_the_edges_of_tiles() {
+    let mut scene = occluded_floor();
+    scene.shading = Shading::Path;
+    let pixels = draw(&mut Live::default(), &shot(&scene, &World::new(&scene).unwrap(), SIZE), 1.0);
+    let (lights, width): (Vec<f32>, _) = (linear_greens(&pixels).collect(), SIZE.width as usize);
+    for stride in [1, width] {
+        let along = |pixel: usize| if stride == 1 { pixel % width } else { pixel / width };
+        let [at_edges, within] = [true, false].map(|is_edge| {
+            let pixels = (0..lights.len()).filter(|&pixel| along(pixel) > 0 && (along(pixel) % 32 == 0) == is_edge);
+            let steps: Vec<f32> = pixels.map(|pixel| (lights[pixel] - lights[pixel - stride]).abs()).collect();
+            steps.iter().sum::<f32>() / steps.len() as f32
+        });
+        assert!(within > 0.0 && at_edges < 1.5 * within, "{at_edges} against {within}");
+    }
+}
+
 #[test]
 fn occlusion_is_kept_on_the_surfaces_and_then_needs_few_rays() {
     let scene = occluded_floor();

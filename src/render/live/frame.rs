@@ -1,9 +1,10 @@
 //! One frame in motion, tile by tile: trace, reproject, validate, filter, resolve.
 //!
-//! A tile goes through all steps on one thread, so its samples never leave that core's cache, and no thread waits.
+//! A tile goes through all steps on one thread, so its samples never leave that core's cache, and no thread waits. But
+//! `path` is so noisy that the edges of tiles would show. There all tiles are traced first, and the filters read across.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -13,12 +14,13 @@ use super::motion::Reprojection;
 use super::plane::places;
 use super::resample::ReprojectedHistory;
 use super::resolve::{RowTaps, Source, resolve};
-use super::samples::{Passes, Samples};
+use super::samples::Samples;
+use super::trace::{Passes, TracedTile};
 use crate::render::primary::RayGenerator;
 use crate::render::tone_map::ToneMapper;
 use crate::render::worker::Worker;
 use crate::render::workers::Workers;
-use crate::shade::{Observation, ShadingContext};
+use crate::shade::{Integrator, Observation, RayBatch, ShadingContext};
 use crate::simd::*;
 
 /// A history that would keep less than this share of a pixel is not worth reading.
@@ -69,6 +71,11 @@ pub(super) struct TileOutput<'a> {
 
 /// One thread's working memory.
 pub(in crate::render) struct LiveScratch {
+    traced: Box<TracedTile>,
+    reconstruction: ReconstructionScratch,
+}
+
+struct ReconstructionScratch {
     samples: Box<Samples>,
     reprojected: ReprojectedHistory,
     row_taps: Vec<RowTaps>,
@@ -76,12 +83,18 @@ pub(in crate::render) struct LiveScratch {
 
 impl Default for LiveScratch {
     fn default() -> Self {
-        Self { samples: zeroed(), reprojected: ReprojectedHistory::default(), row_taps: Vec::new() }
+        let reconstruction = ReconstructionScratch {
+            samples: zeroed(),
+            reprojected: ReprojectedHistory::default(),
+            row_taps: Vec::new(),
+        };
+        Self { traced: zeroed(), reconstruction }
     }
 }
 
 impl LiveContext<'_> {
-    /// Gives the share of the threads' time that did not depend on the number of samples.
+    /// Gives the share of the threads' time that did not depend on the number of samples. `traced` is empty, or has
+    /// room for each tile, to trace them all first.
     pub fn draw(
         &self,
         workers: &Workers,
@@ -89,8 +102,20 @@ impl LiveContext<'_> {
         mut history: Option<&mut History>,
         depths: &mut [Lanes<u32>],
         observations: &mut [Vec<Observation>],
+        traced: &mut [Box<TracedTile>],
     ) -> f64 {
         let (grid, nanoseconds) = (self.grid, [AtomicU64::new(0), AtomicU64::new(0)]);
+        let count = |spent: [Duration; 2]| {
+            nanoseconds.iter().zip(spent).for_each(|(sum, spent)| _ = sum.fetch_add(spent.as_nanos() as u64, Relaxed));
+        };
+        let tiles = traced.par_iter_mut().zip(&mut *observations).enumerate();
+        tiles.with_max_len(1).for_each(|(index, (traced, observations))| {
+            workers.with(|Worker { integrator, batch, .. }| {
+                let place = [index % grid.tiles[0], index / grid.tiles[0]];
+                count([self.trace(workers.simd, (integrator, batch), place, traced, observations); 2]);
+            });
+        });
+        let all = &*traced;
         let texels =
             history.iter_mut().flat_map(|history| history.rows_mut()).chain(std::iter::repeat_with(Default::default));
         let mut rows = pixels.chunks_exact_mut(grid.size.width as usize).zip(texels);
@@ -111,13 +136,19 @@ impl LiveContext<'_> {
                 outputs.into_par_iter().zip(depths.par_chunks_mut(grid.block_vectors())).zip(observations).enumerate();
             tiles.with_max_len(1).for_each(|(column, ((mut output, depths), observations))| {
                 let (place, output) = ([column, band], &mut output);
-                let spent = workers.with(|worker| {
-                    let spent = with_simd!(workers.simd, simd => self.draw_tile(simd, worker, place, output, depths));
-                    observations.clear();
-                    observations.extend(worker.integrator.observations.drain(..).take(MOST_OBSERVATIONS));
-                    spent
+                if grid.blocks(place).count() == 0 {
+                    return observations.clear();
+                }
+                workers.with(|Worker { integrator, batch, live, .. }| {
+                    let LiveScratch { traced, reconstruction } = live.get_or_insert_default();
+                    let own = all.get(band * grid.tiles[0] + column).unwrap_or_else(|| {
+                        count([self.trace(workers.simd, (integrator, batch), place, traced, observations); 2]);
+                        traced
+                    });
+                    count(with_simd!(workers.simd, simd => {
+                        self.reconstruct(simd, reconstruction, (own, all), place, output, depths)
+                    }));
                 });
-                nanoseconds.iter().zip(spent).for_each(|(sum, spent)| _ = sum.fetch_add(spent, Relaxed));
             });
         });
         drop(rows);
@@ -135,32 +166,44 @@ impl LiveContext<'_> {
         ((weight - SHORT_HISTORY) / (LONG_HISTORY - SHORT_HISTORY)).clamp(0.0, 1.0)
     }
 
-    /// Gives the nanoseconds spent on samples, and in all.
-    fn draw_tile<S: Simd>(
+    /// Gives the time that it took.
+    fn trace(
         &self,
-        simd: S,
-        worker: &mut Worker,
+        level: SimdLevel,
+        (integrator, batch): (&mut Integrator, &mut RayBatch),
         place: [usize; 2],
-        output: &mut TileOutput<'_>,
-        depths: &mut [Lanes<u32>],
-    ) -> [u64; 2] {
+        traced: &mut TracedTile,
+        observations: &mut Vec<Observation>,
+    ) -> Duration {
         let (start, tile, index) = (Instant::now(), self.grid.tile(place), place[1] * self.grid.tiles[0] + place[0]);
         let turn = (f64::from(self.shading.sampler.index) * 0.414_213_562 + index as f64 * 0.618_033_989).fract();
         let extra_passes =
             if self.deadline.is_some_and(|deadline| start > deadline) { 0 } else { (self.extra_passes + turn) as u32 };
-        let spacing = tile.spacing as f32;
-        let (blocks, Worker { integrator, batch, live, .. }) = (self.grid.blocks(place), worker);
-        if blocks.count() == 0 {
-            return [0; 2];
-        }
-        let LiveScratch { samples, reprojected, row_taps } = live.get_or_insert_default();
         let passes = Passes { averaging: self.averaging(place), extra_passes };
-        let has_hit = samples.trace(simd, (integrator, batch), self, &tile, index, passes);
-        let traced = Instant::now();
+        with_simd!(level, simd => traced.trace(simd, (integrator, batch), self, &tile, index, passes));
+        observations.clear();
+        observations.extend(integrator.observations.drain(..).take(MOST_OBSERVATIONS));
+        start.elapsed()
+    }
+
+    /// Gives the time spent on samples, and in all.
+    fn reconstruct<S: Simd>(
+        &self,
+        simd: S,
+        ReconstructionScratch { samples, reprojected, row_taps }: &mut ReconstructionScratch,
+        (own, all): (&TracedTile, &[Box<TracedTile>]),
+        place: [usize; 2],
+        output: &mut TileOutput<'_>,
+        depths: &mut [Lanes<u32>],
+    ) -> [Duration; 2] {
+        let (start, tile, blocks) = (Instant::now(), self.grid.tile(place), self.grid.blocks(place));
+        let (spacing, has_hit) = (tile.spacing as f32, own.has_hit());
+        samples.lay_out(simd, self, own, place, all);
+        let laid_out = Instant::now();
         // The sky is smooth, and needs neither a filter nor a history.
         let mut previous = self.previous.as_ref().filter(|_| has_hit);
         if has_hit {
-            let kept = reprojected.aim(simd, self, &samples.gbuffer, &tile, &blocks, depths);
+            let kept = reprojected.aim(simd, self, &own.gbuffer, &tile, &blocks, depths);
             previous = previous.filter(|_| kept > LEAST_KEPT);
         } else {
             depths.fill(Lanes::default());
@@ -173,6 +216,9 @@ impl LiveContext<'_> {
             match previous {
                 Some(_) => samples.validate(simd, reprojected, &tile, &blocks, self.tone_mapper.gain),
                 None => places().for_each(|place| samples.old_weight.set(place, splat(simd, 0.0))),
+            }
+            if samples.has_neighbours {
+                samples.old_weight.extend_edges();
             }
             if self.filters_indirect {
                 samples.filter_indirect(
@@ -193,8 +239,8 @@ impl LiveContext<'_> {
         } else {
             Source::Samples(&samples.color, 1.0 / (spacing * spacing))
         };
-        let sampling = start.elapsed() - (resampled - traced);
+        let sampling = start.elapsed() - (resampled - laid_out);
         resolve(simd, source, &tile, self.tone_mapper, row_taps, output);
-        [sampling, start.elapsed()].map(|time| time.as_nanos() as u64)
+        [sampling, start.elapsed()]
     }
 }

@@ -74,6 +74,15 @@ impl SampleGrid {
         SampleTile { corner, spacing: self.spacing, columns: needed(0), rows: needed(1) }
     }
 
+    /// The tiles around one, corners first: the number of each, row by row, and how many samples it lies to the right and down.
+    pub fn neighbours(&self, [column, row]: [usize; 2]) -> impl Iterator<Item = (usize, [isize; 2])> {
+        let ([across, down], step) = (self.tiles, self.step as isize);
+        [[-1, -1], [1, -1], [-1, 1], [1, 1], [0, -1], [-1, 0], [1, 0], [0, 1]].into_iter().filter_map(move |[x, y]| {
+            let (column, row) = (column.wrapping_add_signed(x), row.wrapping_add_signed(y));
+            (column < across && row < down).then(|| (row * across + column, [x * step, y * step]))
+        })
+    }
+
     /// How many vectors hold a number for each block of any tile.
     pub fn block_vectors(&self) -> usize {
         self.most_blocks_across().pow(2).div_ceil(LANES)

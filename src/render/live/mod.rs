@@ -14,6 +14,7 @@ mod resolve;
 mod rest;
 mod samples;
 mod spatial;
+mod trace;
 mod update;
 
 use std::time::Instant;

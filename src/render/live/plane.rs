@@ -2,16 +2,16 @@
 
 use bytemuck::Zeroable;
 
-use crate::camera::{PACKET, TILE, Tile};
+use crate::camera::{PACKET, TILE};
 use crate::simd::*;
 
 /// From one row to the next. What lies between two rows is the margin of both.
 pub(super) const ROW: usize = TILE + LANES;
 /// How far beyond the tile a filter may read.
-const MARGIN: usize = 8;
+pub(super) const MARGIN: usize = 8;
 const FIRST: usize = MARGIN * ROW + LANES;
 
-/// The margin is never written, so it stays 0.
+/// The margin stays 0 unless it is given the samples of the neighbouring tiles.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(super) struct TileChannel([f32; FIRST + (TILE + MARGIN) * ROW]);
@@ -29,6 +29,25 @@ pub(super) fn place(column: usize, row: usize) -> usize {
 #[inline(always)]
 pub(super) fn places() -> impl Iterator<Item = usize> {
     (0..PACKETS).map(|vector| place(vector % 2 * LANES, vector / 2))
+}
+
+/// The places of a tile and of a part of its margin.
+#[derive(Clone, Copy)]
+pub(super) struct Region {
+    /// Whether it has the margin at the sides.
+    pub is_wide: bool,
+    /// How many rows it has above the tile, and below.
+    pub extra_rows: usize,
+}
+
+impl Region {
+    /// The place of each vector, row by row.
+    #[inline(always)]
+    pub fn places(self) -> impl Iterator<Item = usize> {
+        let (first, rows) = (FIRST - self.extra_rows * ROW, TILE + 2 * self.extra_rows);
+        let (first, across) = if self.is_wide { (first - MARGIN, ROW / LANES) } else { (first, TILE / LANES) };
+        (0..rows * across).map(move |vector| first + LANES * if self.is_wide { vector } else { vector + vector / 2 })
+    }
 }
 
 impl TileChannel {
@@ -49,13 +68,31 @@ impl TileChannel {
         values.store_slice(&mut self.0[place..place + LANES]);
     }
 
-    /// Stores a packet's lanes in their square.
+    /// Stores a packet's lanes in the square that begins at `place`.
     #[inline(always)]
-    pub fn set_packet<S: Simd>(&mut self, packet: usize, values: Float<S>) {
-        let [x, y] = Tile::corner_of(packet % PACKETS);
+    pub fn set_packet<S: Simd>(&mut self, place: usize, values: Float<S>) {
+        let square = &mut self.0[place..place + (PACKET - 1) * ROW + PACKET];
         for (row, part) in values.chunks_exact(PACKET).enumerate() {
-            self.0[place(x, y + row)..][..PACKET].copy_from_slice(part);
+            square[row * ROW..][..PACKET].copy_from_slice(part);
         }
+    }
+
+    /// Fills the margin with the nearest samples of the tile.
+    pub fn extend_edges(&mut self) {
+        let (rows, _) = self.0[FIRST - MARGIN * ROW - MARGIN..].as_chunks_mut::<ROW>();
+        for row in &mut rows[MARGIN..MARGIN + TILE] {
+            let (first, last) = (row[MARGIN], row[MARGIN + TILE - 1]);
+            row[..MARGIN].fill(first);
+            row[MARGIN + TILE..].fill(last);
+        }
+        let (top, bottom) = (rows[MARGIN], rows[MARGIN + TILE - 1]);
+        rows[..MARGIN].fill(top);
+        rows[MARGIN + TILE..].fill(bottom);
+    }
+
+    /// Clears the two outermost samples of each margin, where one row ends and the next begins.
+    pub fn separate_rows(&mut self) {
+        self.0[FIRST - MARGIN * ROW - MARGIN - 2..].chunks_mut(ROW).for_each(|row| row[..4].fill(0.0));
     }
 
     /// Replaces each sample by the mean over the square that reaches `RADIUS` samples from it, the margin included.
@@ -97,9 +134,9 @@ impl TileChannel3 {
     }
 
     #[inline(always)]
-    pub fn set_packet<S: Simd>(&mut self, packet: usize, values: Vec3<S>) {
-        self.0[0].set_packet(packet, values.x);
-        self.0[1].set_packet(packet, values.y);
-        self.0[2].set_packet(packet, values.z);
+    pub fn set_packet<S: Simd>(&mut self, place: usize, values: Vec3<S>) {
+        self.0[0].set_packet(place, values.x);
+        self.0[1].set_packet(place, values.y);
+        self.0[2].set_packet(place, values.z);
     }
 }

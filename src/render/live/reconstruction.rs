@@ -8,6 +8,7 @@ use super::frame::{LiveContext, PreviousFrame};
 use super::grid::SampleGrid;
 use super::history::History;
 use super::motion::Reprojection;
+use super::trace::TracedTile;
 use crate::camera::{Camera, Lens, Size};
 use crate::render::frame::shading_context;
 use crate::render::primary::RayGenerator;
@@ -17,7 +18,7 @@ use crate::render::world::WorldIdentity;
 use crate::render::{Settings, Shot};
 use crate::scene::Shading;
 use crate::shade::{CacheView, Observation, Sampler, ShadingContext, VisibilityCache};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, zeroed};
 
 /// Samples are cut off at this many times white.
 const BRIGHTEST: f32 = 8.0;
@@ -82,6 +83,8 @@ pub(super) struct Reconstruction {
     visibility_cache: VisibilityCache,
     /// What each tile has for that cache.
     observations: Vec<Vec<Observation>>,
+    /// For frames that trace all their tiles first.
+    traced: Vec<Box<TracedTile>>,
     grid: SampleGrid,
     /// Frames, and passes over the grid, since the history began.
     frames: u32,
@@ -103,6 +106,7 @@ impl Reconstruction {
             histories: [History::new(last.size), History::new(last.size)],
             depths: [Vec::new(), Vec::new()],
             observations: Vec::new(),
+            traced: Vec::new(),
             visibility_cache: VisibilityCache::new(last.size.area()),
             grid: SampleGrid::new(last.size, 1.0, 0),
             frames: 0,
@@ -187,10 +191,15 @@ impl Reconstruction {
             previous,
         };
         workers.fit_pool();
-        new_depths.resize(grid.tiles[0] * grid.tiles[1] * grid.block_vectors(), Lanes::default());
-        self.observations.resize_with(grid.tiles[0] * grid.tiles[1], Vec::new);
+        let tiles = grid.tiles[0] * grid.tiles[1];
+        new_depths.resize(tiles * grid.block_vectors(), Lanes::default());
+        self.observations.resize_with(tiles, Vec::new);
+        let kept_tiles = if is_filtered && shading.shading == Shading::Path { tiles } else { 0 };
+        // The number of tiles varies from frame to frame, and new memory is slow, so spare ones stay.
+        self.traced.resize_with(if kept_tiles > 0 { tiles.max(self.traced.len()) } else { 0 }, zeroed);
+        let traced = &mut self.traced[..kept_tiles];
         let kept_history = (!self.is_new).then_some(&mut *new_history);
-        let fixed_share = context.draw(workers, pixels, kept_history, new_depths, &mut self.observations);
+        let fixed_share = context.draw(workers, pixels, kept_history, new_depths, &mut self.observations, traced);
         self.visibility_cache.add(workers.simd, &self.observations);
 
         swap(history, new_history);
