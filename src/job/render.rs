@@ -141,7 +141,7 @@ impl RenderJob {
     ) -> Result<FinishedPicture, JobError> {
         let size = self.options.size;
         if self.options.denoise {
-            check_memory(size, size_of::<Pixel>() + Renderer::DENOISER_BYTES)?;
+            check_memory(size, size_of::<Pixel>() + Renderer::denoiser_bytes(size).div_ceil(size.area()))?;
         }
         let mut pixels = pixel_buffer(size)?;
         let next_frame = self.guess_next_frame(cache, index);

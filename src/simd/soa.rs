@@ -1,6 +1,7 @@
 //! Structure-of-arrays storage for a batch of rays: one array for each field, so that a packet is one vector load.
 
 use std::ops::{Index, IndexMut};
+use std::slice::SliceIndex;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use bytemuck::Zeroable;
@@ -74,19 +75,19 @@ fn prevent_masked_store<S: Simd>(simd: S) {
     }
 }
 
-impl<T, const N: usize> Index<usize> for Soa<T, N> {
-    type Output = T;
+impl<T, I: SliceIndex<[T]>, const N: usize> Index<I> for Soa<T, N> {
+    type Output = I::Output;
 
     #[inline(always)]
-    fn index(&self, ray: usize) -> &T {
-        &self.0[ray]
+    fn index(&self, rays: I) -> &I::Output {
+        &self.0[rays]
     }
 }
 
-impl<T, const N: usize> IndexMut<usize> for Soa<T, N> {
+impl<T, I: SliceIndex<[T]>, const N: usize> IndexMut<I> for Soa<T, N> {
     #[inline(always)]
-    fn index_mut(&mut self, ray: usize) -> &mut T {
-        &mut self.0[ray]
+    fn index_mut(&mut self, rays: I) -> &mut I::Output {
+        &mut self.0[rays]
     }
 }
 

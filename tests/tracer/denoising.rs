@@ -108,3 +108,20 @@ fn the_brightest_light_stays_finite() {
     let [_, denoised] = plain_and_denoised(SimdLevel::best(), &scene, false);
     assert!(denoised.iter().all(|pixel| pixel[0].is_finite() && pixel[0] > 1e6));
 }
+
+/// More threads get higher bands: here 32 rows, 64, 128, and the whole picture.
+#[test]
+fn bands_leave_no_trace() {
+    let mut scene = floor_under_a_ball(Shading::Path);
+    scene.planes[0].material.reflect = 0.3;
+    scene.view.as_mut().unwrap().aperture = 0.02;
+    let (world, size) = (World::new(&scene).unwrap(), Size::new(770, 139));
+    let shot = Shot::new(&world, Camera::new(&scene.view.unwrap()), size, Settings::of(&scene));
+    let [whole, banded @ ..] = [6, 1, 2, 4].map(|threads| {
+        let (pool, mut pixels) =
+            (rayon::ThreadPoolBuilder::new().num_threads(threads).build(), vec![[0.0; 4]; size.area()]);
+        pool.unwrap().install(|| Renderer::default().denoised_linear(&shot, 4, &mut pixels, &|_| ()));
+        pixels
+    });
+    assert!(whole.iter().all(|pixel| pixel[3] == 1.0) && banded.iter().all(|pixels| *pixels == whole));
+}

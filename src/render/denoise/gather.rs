@@ -1,13 +1,11 @@
 //! Sampling a tile for the denoiser.
 
-use std::array::from_fn;
-
 use bytemuck::Zeroable;
 
+use super::planes::CHANNELS;
 use crate::camera::Tile;
 use crate::render::accumulator::bounded;
 use crate::render::frame::FrameContext;
-use crate::render::tiles::TileRows;
 use crate::render::worker::Worker;
 use crate::shade::{Guides, Sampler, ShadingContext};
 use crate::simd::*;
@@ -27,26 +25,21 @@ const DARKEST: [f32; 2] = [0.003, 0.02];
 /// Demodulated light is cut off here, so that its square is finite.
 const MOST_LIGHT: f32 = 1e15;
 
-/// The colour is `emitted` plus each part's `modulation · light`.
-#[derive(Clone, Copy, Zeroable)]
-pub(super) struct Pixel {
-    pub emitted: [f32; 3],
-    pub alpha: f32,
-    pub parts: [Part; PARTS],
-    pub normal: [f32; 3],
-    /// 0 if no sample hit anything.
-    pub distance: f32,
+/// Four numbers each for a pixel, whose colour is `emitted` plus each part's `modulation · light`.
+#[derive(Zeroable)]
+pub(super) struct Quantities<T> {
+    /// With alpha.
+    pub emitted: T,
+    /// The normal, and the logarithm of the distance to base 2.
+    pub shape: T,
+    /// What the guides predict, which has the textures, the edges and the shapes. With the sum of its channels, which is
+    /// 0 only for the background.
+    pub modulation: [T; PARTS],
+    /// The rest, which has the noise. With its variance, summed over its channels.
+    pub light: [T; PARTS],
 }
 
-#[derive(Clone, Copy, Zeroable)]
-pub(super) struct Part {
-    /// What the guides predict: it has the textures, the edges and the shapes.
-    pub modulation: [f32; 3],
-    /// The rest, which has the noise.
-    pub light: [f32; 3],
-    /// Of `light`, summed over its channels.
-    pub variance: f32,
-}
+pub(super) type GatheredTile = Quantities<[Soa; CHANNELS]>;
 
 #[derive(Zeroable)]
 struct PartSums {
@@ -129,36 +122,26 @@ impl TileSums {
     }
 
     #[simd]
-    pub fn write<S: Simd>(&self, simd: S, rows: &mut TileRows<'_, Pixel>) {
-        let mean = splat(simd, 1.0 / self.all as f32);
+    pub fn write<S: Simd>(&self, simd: S, tile: &mut GatheredTile) {
+        let (mean, zero) = (splat(simd, 1.0 / self.all as f32), splat(simd, 0.0));
         for packet in 0..PACKETS {
             let hits = self.hits.get(simd, packet);
             let (alpha, distance) = (hits / self.all as f32, self.distance.get(simd, packet) / hits.max(1.0));
-            let (emitted, normal) = (self.emitted.get(simd, packet) * mean, self.normal.get(simd, packet) * mean);
-            let mut parts = [(Vec3::zero(simd), Vec3::zero(simd), splat(simd, 0.0)); PARTS];
-            for (index, part) in parts.iter_mut().enumerate() {
-                *part = self.demodulate(simd, index, packet, alpha);
+            store(&mut tile.emitted, packet, self.emitted.get(simd, packet) * mean, alpha);
+            store(&mut tile.shape, packet, self.normal.get(simd, packet) * mean, distance.max(1e-30).log2());
+            for part in 0..PARTS {
+                let (modulation, light, variance) = if hits.simd_gt(0.0).any_true() {
+                    self.demodulate(simd, part, packet, alpha)
+                } else {
+                    (Vec3::zero(simd), Vec3::zero(simd), zero)
+                };
+                store(&mut tile.modulation[part], packet, modulation, modulation.x + modulation.y + modulation.z);
+                store(&mut tile.light[part], packet, light, variance);
             }
-            let pixel = |lane: usize| {
-                let of = |vector: &Vec3<S>| [vector.x[lane], vector.y[lane], vector.z[lane]];
-                let parts = parts.each_ref().map(|(modulation, light, variance)| Part {
-                    modulation: of(modulation),
-                    light: of(light),
-                    variance: variance[lane],
-                });
-                Pixel {
-                    emitted: of(&emitted),
-                    alpha: alpha[lane],
-                    parts,
-                    normal: of(&normal),
-                    distance: distance[lane],
-                }
-            };
-            rows.put(packet, &from_fn(pixel));
         }
     }
 
-    /// The fields of a [`Part`].
+    /// A part's modulation, light and variance.
     #[inline(always)]
     fn demodulate<S: Simd>(
         &self,
@@ -185,5 +168,12 @@ impl TileSums {
         let all_modulation =
             darkest.add_scaled(sums.all_modulation.get(simd, packet), splat(simd, 1.0 / self.all as f32));
         (all_modulation, light, squares * (GROUPS as f32 / (GROUPS - 1) as f32))
+    }
+}
+
+#[inline(always)]
+fn store<S: Simd>(channels: &mut [Soa; CHANNELS], packet: usize, vector: Vec3<S>, last: Float<S>) {
+    for (channel, values) in channels.iter_mut().zip([vector.x, vector.y, vector.z, last]) {
+        channel.set(packet, values);
     }
 }
