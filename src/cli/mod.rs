@@ -93,7 +93,7 @@ impl Command {
             Self::Info(args) => info::run(&args),
             Self::Completions { shell } => print(manual::completions(shell)),
             Self::Man => print(manual::man_page()?),
-            Self::Schema => print(crate::load::toml::schema()),
+            Self::Schema => print(crate::load::toml::SCHEMA.trim_end()),
         }
     }
 }

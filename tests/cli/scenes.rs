@@ -20,9 +20,9 @@ fn every_scene_opens_on_a_picture_of_many_colours() {
 }
 
 #[test]
-fn the_published_schema_is_the_one_that_the_types_give() {
+fn the_published_schema_is_printed() {
     let published = fs::read_to_string(project("docs/scene.schema.json")).unwrap().replace('\r', "");
-    assert!(succeed(freelook().arg("schema")) == published, "run `freelook schema > docs/scene.schema.json`");
+    assert!(succeed(freelook().arg("schema")) == published);
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! `[camera]`, and the `[[key]]` tables of a flight.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::NameOrList;
@@ -13,10 +12,11 @@ use crate::scene::{Framing, Projection, Scene, Side, View};
 const DEFAULT_ASPECT: f64 = 16.0 / 9.0;
 
 /// Where the camera stands and what it looks through.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct CameraTable {
-    #[schemars(skip)]
+    #[cfg_attr(test, schemars(skip))]
     time: Option<f64>,
     /// Frames the scene from a side, for any size of picture: a name, or the direction in which the camera stands.
     view: Option<NameOrList<Named<Side>, Triple>>,

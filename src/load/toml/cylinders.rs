@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::key_error::{KeyError, require};
@@ -18,7 +17,8 @@ impl Choice for Ends {
 }
 
 /// One cylinder.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct CylinderTable {
     /// One end of its axis.
@@ -41,7 +41,8 @@ impl CylinderTable {
 }
 
 /// One cone, with flat ends.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct ConeTable {
     /// The middle of its base.
@@ -64,7 +65,8 @@ impl ConeTable {
 }
 
 /// A cylinder with a cone for a head.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct ArrowTable {
     /// Its tail.
@@ -104,7 +106,8 @@ fn checked(cylinder: Cylinder) -> Result<Cylinder, KeyError> {
 }
 
 /// The cylinders of a table with the columns x1, y1, z1, x2, y2, z2 and, if it likes, radius and color.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct CylindersTable {
     /// Its path, relative to the scene file.

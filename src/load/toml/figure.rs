@@ -1,6 +1,5 @@
 //! `[figure]`.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::key_error::KeyError;
@@ -8,7 +7,8 @@ use super::values::{Choice, ColorValue, Named};
 use crate::scene::{Figure, Look, Scene};
 
 /// A background, a look, outlines and annotations.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct FigureTable {
     /// The colour behind the scene. Unlike that of [world], it changes no light. Default: the sky.

@@ -3,34 +3,33 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use schemars::JsonSchema;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserialize, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 
 /// One table. A bare struct would also take a list, as its values in order.
-#[derive(Clone, Copy, Debug, Default, JsonSchema)]
-#[schemars(inline)]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(inline))]
 pub(super) struct Table<T>(pub T);
 
 /// A value with a short form, and a long form that is a table.
-#[derive(Clone, Debug, JsonSchema)]
-#[schemars(untagged, inline)]
+#[derive(Clone, Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(untagged, inline))]
 pub(super) enum OrTable<Short, Long> {
     Short(Short),
     Long(Long),
 }
 
 /// A value that has a name, or is spelled out as a list.
-#[derive(Clone, Copy, Debug, JsonSchema)]
-#[schemars(untagged, inline)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(untagged, inline))]
 pub(super) enum NameOrList<Name, List> {
     Name(Name),
     List(List),
 }
 
 /// One value, or a list of them.
-#[derive(Clone, Debug, JsonSchema)]
-#[schemars(untagged, inline)]
+#[derive(Clone, Debug)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(untagged, inline))]
 pub(super) enum OrList<T> {
     One(T),
     Many(Vec<T>),

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::{OrTable, Table};
@@ -14,7 +13,8 @@ use crate::load::texture_list::TextureList;
 use crate::scene::{Color, Environment, EnvironmentMap, Haze, Light, LightSource, Scene, Shading, ToneCurve};
 
 /// The sky and the haze.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct WorldTable {
     /// What a ray sees when it meets nothing: one colour, or a horizon and a zenith. Default: a blue sky.
@@ -30,7 +30,8 @@ pub(super) struct WorldTable {
 }
 
 /// A sky that changes with height.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct SkyTable {
     /// At the horizon and below.
@@ -40,7 +41,8 @@ struct SkyTable {
 }
 
 /// A picture of the surroundings.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct MapTable {
     /// Its path, relative to the scene file.
@@ -52,7 +54,8 @@ struct MapTable {
 }
 
 /// Fades what is far from the camera.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct HazeTable {
     /// Where things keep 37% of their colour.
@@ -97,7 +100,8 @@ impl WorldTable {
 }
 
 /// A sun, which has a `direction`, or a point, which has a `position`.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct LightTable {
     /// The way a sun's light travels.
@@ -156,13 +160,14 @@ impl LightTable {
 }
 
 /// How the scene becomes a picture.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct RenderTable {
     /// Default: "direct".
     shading: Option<Named<Shading>>,
     /// How often a ray may go on from a surface. Default: what suits the shading.
-    #[schemars(range(max = Scene::MOST_BOUNCES))]
+    #[cfg_attr(test, schemars(range(max = Scene::MOST_BOUNCES)))]
     bounces: Option<u32>,
     /// Brightens the picture, in stops: 1 doubles the light. Default: 0.
     exposure: Option<f32>,

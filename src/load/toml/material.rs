@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::Table;
@@ -20,7 +19,8 @@ impl Choice for Wrap {
 }
 
 /// How a surface treats light. What `reflect` and `transmit` leave over is matte.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct MaterialTable {
     /// The colour of the matte share. Default: [0.8, 0.8, 0.8], or white under a texture.
@@ -59,7 +59,8 @@ pub(super) struct MaterialTable {
 }
 
 /// A second colour in squares.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct CheckerTable {
     /// The colour of every other square.

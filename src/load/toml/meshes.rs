@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use nalgebra::{Affine3, Matrix4, Rotation3, Unit, Vector3};
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::{OrList, Table};
@@ -21,7 +20,8 @@ const LARGEST_NUMBER: f64 = 1e25;
 const WITHIN_RANGE: &str = "three finite numbers, none beyond 1e25";
 
 /// The triangles of an OBJ, STL, PLY, glTF or GLB file. They are scaled, then rotated, then translated.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct MeshTable {
     /// Its path, relative to the scene file. With `*`, a series of files, one for each frame.
@@ -40,7 +40,8 @@ pub(super) struct MeshTable {
 }
 
 /// A turn, anticlockwise as seen from the tip of its axis.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct RotateTable {
     /// Default: [0, 1, 0].
@@ -92,7 +93,8 @@ impl MeshTable {
 }
 
 /// A box between two opposite corners.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct BoxTable {
     /// One corner.
@@ -117,7 +119,8 @@ impl BoxTable {
 }
 
 /// A rectangle or a parallelogram, seen from both sides.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct QuadTable {
     /// Where a texture has its bottom left.

@@ -11,6 +11,8 @@ mod material;
 mod meshes;
 mod motion;
 mod particles;
+#[cfg(test)]
+mod schema;
 mod shapes;
 #[cfg(test)]
 mod tests;
@@ -19,8 +21,6 @@ mod values;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use schemars::JsonSchema;
-use schemars::generate::SchemaSettings;
 use serde::Deserialize;
 
 use self::camera::{CameraTable, FlightFile};
@@ -41,13 +41,16 @@ use crate::camera::Flight;
 use crate::formats::{LoadError, read_text};
 use crate::scene::{Scene, View};
 
+/// The JSON Schema of scene files. Only a test derives it from the tables, since that code is slow to compile.
+pub(crate) const SCHEMA: &str = include_str!("../../../docs/scene.schema.json");
+
 /// The most bytes of memory that parsing a file may take.
 const MAX_PARSER_BYTES: usize = 1_200_000_000;
 
 /// A scene for the freelook ray tracer.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(title = "freelook scene"))]
 #[serde(deny_unknown_fields, default)]
-#[schemars(title = "freelook scene")]
 struct SceneFile {
     camera: Option<Table<CameraTable>>,
     world: Option<Table<WorldTable>>,
@@ -124,23 +127,6 @@ fn memory_to_parse(text: &str) -> usize {
         tables.saturating_mul(1100).saturating_add(tokens.saturating_mul(100))
     };
     text.lines().map(of_line).fold(0, usize::saturating_add)
-}
-
-/// The JSON Schema of scene files, in the draft that editors know best.
-pub(crate) fn schema() -> String {
-    /// TOML has no null, so an editor should not offer one for keys that may be left out.
-    fn forbid_null(schema: &mut schemars::Schema) {
-        for key in ["type", "anyOf"] {
-            if let Some(choices) = schema.get_mut(key).and_then(serde_json::Value::as_array_mut) {
-                choices.retain(|choice| choice != "null" && choice["type"] != "null");
-            }
-        }
-        if let Some(names) = schema.get_mut("enum").and_then(serde_json::Value::as_array_mut) {
-            names.retain(|name| !name.is_null());
-        }
-    }
-    let settings = SchemaSettings::draft07().with_transform(schemars::transform::RecursiveTransform(forbid_null));
-    format!("{:#}", settings.into_generator().into_root_schema_for::<SceneFile>().as_value())
 }
 
 impl SceneFile {

@@ -1,6 +1,5 @@
 //! `orbit` and `bob`, which spheres and lights share.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::Table;
@@ -9,7 +8,8 @@ use super::values::Triple;
 use crate::scene::Motion;
 
 /// Circles an axis, anticlockwise as seen from its tip.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct OrbitTable {
     /// A point on the axis. Default: [0, 0, 0].
@@ -21,7 +21,8 @@ pub(super) struct OrbitTable {
 }
 
 /// Swings to either side along a line.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct BobTable {
     /// The farthest that it gets.

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::key_error::{KeyError, convert_each};
@@ -14,7 +13,8 @@ use crate::style::{Colormap, Representation, Selection, SelectionColor, Shapes, 
 
 /// The particles of a file.
 // The keys of `LoadOptions` are spelled out because serde cannot flatten a struct and still place unknown keys.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct ParticlesTable {
     /// Its path, relative to the scene file. With `*`, a series of files.
@@ -42,7 +42,7 @@ pub(super) struct ParticlesTable {
     /// "element", "chain", "residue", "type", "structure", "sequence", "base", "none", or the name of a column.
     color_by: Option<String>,
     /// The numbers at the two ends of the colour map. Default: the least and the greatest in the frame.
-    #[schemars(length(equal = 2))]
+    #[cfg_attr(test, schemars(length(equal = 2)))]
     color_range: Option<Vec<f64>>,
     /// The colours for numbers. Default: "viridis", and "rainbow" along a chain.
     colormap: Option<Colormap>,
@@ -59,7 +59,7 @@ pub(super) struct ParticlesTable {
     /// Whether to join molecules that the faces of the cell cut.
     whole: Option<bool>,
     /// How often to repeat the cell along a, b and c.
-    #[schemars(length(equal = 3))]
+    #[cfg_attr(test, schemars(length(equal = 3)))]
     repeat: Option<Vec<u32>>,
     /// The name of the biological assembly to build, such as "1".
     assembly: Option<String>,
@@ -74,7 +74,8 @@ pub(super) struct ParticlesTable {
 }
 
 /// A selection with a style, colours and a material of its own.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct ShowTable {
     /// Which particles, in VMD's language. Default: "all".

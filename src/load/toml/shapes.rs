@@ -1,6 +1,5 @@
 //! `[[plane]]` and `[[sphere]]`.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::forms::Table;
@@ -11,7 +10,8 @@ use super::values::Triple;
 use crate::scene::{Plane, Sphere};
 
 /// An infinite plane, seen from both sides.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct PlaneTable {
     /// A point on it, where a checker starts counting.
@@ -31,7 +31,8 @@ impl PlaneTable {
 }
 
 /// One sphere.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct SphereTable {
     /// Its centre at time 0.

@@ -1,10 +1,8 @@
 //! The small values that tables are made of, each of which says what it expects when it is given something else.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use nalgebra::{Point3, Vector3};
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Unexpected, Visitor};
 
@@ -12,7 +10,8 @@ use crate::scene::{Color, Projection, Shading, ToneCurve};
 
 /// Three numbers: x, y and z.
 // Not a plain array, which would take four numbers and drop the last.
-#[derive(Clone, Copy, Debug, Default, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(super) struct Triple(pub [f64; 3]);
 
 impl Triple {
@@ -76,22 +75,6 @@ impl<'de> Deserialize<'de> for ColorValue {
     }
 }
 
-impl JsonSchema for ColorValue {
-    fn schema_name() -> Cow<'static, str> {
-        "Color".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
-            "description": "An sRGB \"#rrggbb\", or linear red, green and blue.",
-            "anyOf": [
-                { "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" },
-                { "type": "array", "items": { "type": "number", "minimum": 0 }, "minItems": 3, "maxItems": 3 },
-            ],
-        })
-    }
-}
-
 /// One of a few things that scene files and flags call by the same names.
 pub(crate) trait Choice: Copy + Send + Sync + 'static {
     fn choices() -> Vec<(&'static str, Self)>;
@@ -132,19 +115,5 @@ impl<'de, T: Choice> Deserialize<'de> for Named<T> {
         let name = String::deserialize(input)?;
         let unknown = || de::Error::custom(super::key_error::unknown("choice", &name, &T::names()));
         T::named(&name).map(Self).ok_or_else(unknown)
-    }
-}
-
-impl<T: Choice> JsonSchema for Named<T> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        T::names().join("_").into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": "string", "enum": T::names() })
     }
 }

@@ -116,7 +116,7 @@ impl RemoteViewer {
         };
         // The next pass is under way meanwhile, and events do not wait.
         if let Some(UnencodedFrame { number, size, pixels, quality, is_finished }) = frame {
-            let jpeg = quick_jpeg(size, pixels, quality).map_err(Error::new)?;
+            let jpeg = quick_jpeg(size, &pixels, quality).map_err(Error::new)?;
             updates.push(RemoteUpdate::Frame { number, is_finished, jpeg });
         }
         if updates.is_empty() {

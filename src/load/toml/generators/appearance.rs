@@ -1,7 +1,6 @@
 //! The colours and materials of generated spheres.
 
 use nalgebra::Point3;
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::random::SplitMix64;
@@ -13,7 +12,8 @@ use crate::parallel;
 use crate::scene::{Color, Material, Particles};
 
 /// What decides a sphere's place in the palette.
-#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(super) enum ColorBy {
     /// Each sphere draws one of the colours.

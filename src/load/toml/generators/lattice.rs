@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::appearance::{Appearance, ColorBy};
@@ -14,7 +13,8 @@ use crate::load::toml::values::{ColorValue, Triple};
 use crate::scene::{Particles, Sphere};
 
 /// Spheres in rows, as atoms are in a crystal.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(in crate::load::toml) struct LatticeTable {
     /// The middle of the block. Default: [0, 0, 0].
@@ -39,7 +39,8 @@ pub(in crate::load::toml) struct LatticeTable {
     seed: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum LatticeKind {
     /// One sphere a cell.
@@ -77,7 +78,8 @@ impl LatticeKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum LatticeShape {
     /// All of it.

@@ -3,7 +3,6 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::appearance::{Appearance, ColorBy};
@@ -19,7 +18,8 @@ use crate::scene::{Particles, Sphere};
 const MAX_TRIES: usize = 1000;
 
 /// Spheres strewn over a region.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(in crate::load::toml) struct ScatterTable {
     /// How many.
@@ -48,7 +48,8 @@ pub(in crate::load::toml) struct ScatterTable {
     seed: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum Region {
     /// Evenly through a box.

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Point3, UnitQuaternion, Vector3};
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::appearance::{Appearance, ColorBy};
@@ -15,7 +14,8 @@ use crate::load::toml::values::{ColorValue, Triple};
 use crate::scene::{Particles, Sphere};
 
 /// A sphere that carries nine of a third its size, which each do the same.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(in crate::load::toml) struct SphereflakeTable {
     /// Of the largest sphere. Default: [0, 0, 0].
