@@ -41,6 +41,7 @@ mod render;
 mod scene;
 mod shade;
 mod simd;
+mod sort;
 mod style;
 mod trace;
 mod viewer;

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use super::index_cache::lock;
 use super::{Input, LoadError, image};
 use crate::scene::{Texels, Texture};
+use crate::sort;
 
 /// What has been asked for and read on behalf of one source. Clones share it.
 #[derive(Clone, Default)]
@@ -82,8 +83,7 @@ impl ReferencedFiles {
         let (folder, mut known) = (path.parent()?, lock(&self.0));
         let listing = known.listings.entry(folder.into()).or_insert_with(|| {
             let names = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-            let mut names: Vec<_> = names.map(|entry| entry.file_name()).collect();
-            names.sort();
+            let names = sort::distinct(names.map(|entry| entry.file_name()).collect());
             names.into_iter().map(|name| (name.to_string_lossy().to_lowercase(), folder.join(name))).collect()
         });
         listing.get(&path.file_name()?.to_string_lossy().to_lowercase()).cloned()

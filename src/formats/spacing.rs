@@ -4,6 +4,7 @@ use nalgebra::Point3;
 use rayon::prelude::*;
 
 use crate::scene::median;
+use crate::sort;
 
 /// The particles whose nearest neighbours are looked for: enough for a steady median.
 const PROBES: usize = 127;
@@ -21,7 +22,7 @@ pub(crate) fn spacing(centers: &[Point3<f64>]) -> Option<f64> {
     let mut indices: Vec<usize> = (0..count).map(index).collect();
     let spread = |axis: &usize| median(indices.iter().map(|&i| (centers[i][*axis] - centers[indices[0]][*axis]).abs()));
     let axis = (0..3).filter(|_| count > 1).max_by(|a, b| spread(a).total_cmp(&spread(b)))?;
-    indices.sort_by(|&a, &b| centers[a][axis].total_cmp(&centers[b][axis]));
+    sort::by(&mut indices, |&a, &b| centers[a][axis].total_cmp(&centers[b][axis]));
     indices.dedup_by_key(|index| centers[*index]);
     let probes: Vec<Point3<f64>> = indices.iter().map(|&index| centers[index]).collect();
 

@@ -3,6 +3,7 @@
 use super::chemistry::{Hint, identify_atoms};
 use super::{LoadError, ParticleData, ParticleFile, RawParticles, Unit, escape_controls, file_name};
 use crate::scene::Label;
+use crate::sort;
 
 /// The first frame of a file that serves as a topology.
 pub(crate) struct Topology {
@@ -102,11 +103,8 @@ impl Topology {
 
 /// LAMMPS writes atoms in any order, and means that of their ids.
 fn in_order_of_ids(raw: RawParticles) -> (ParticleData, Vec<Hint>) {
-    let order = raw.numbers(Label::Id).filter(|ids| raw.is_unordered && !ids.is_sorted()).map(|ids| {
-        let mut order: Vec<u32> = (0..ids.len() as u32).collect();
-        order.sort_by_key(|&index| ids[index as usize]);
-        order
-    });
+    let ids = raw.numbers(Label::Id).filter(|ids| raw.is_unordered && !ids.is_sorted());
+    let order = ids.map(|ids| sort::order_of(ids.iter().copied()));
     let (mut data, hints) = ParticleData::unidentified(raw);
     if let Some(order) = order {
         data.select(&order);

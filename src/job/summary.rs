@@ -9,6 +9,7 @@ use crate::formats::{Format, LoadError};
 use crate::load::Source;
 use crate::parallel;
 use crate::scene::{Label, Scene};
+use crate::sort;
 
 /// The most names that a line of the report lists. JSON has them all.
 const MAX_LISTED: usize = 24;
@@ -218,7 +219,7 @@ fn count_by(scene: &Scene, label: Label) -> Counts {
 
 fn most_common(by_name: &Counts) -> String {
     let mut counts: Vec<_> = by_name.iter().collect();
-    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    sort::by_key(&mut counts, |&(_, count)| std::cmp::Reverse(count));
     let mut listed: Vec<_> = counts.iter().take(MAX_LISTED).map(|(name, count)| format!("{name} ({count})")).collect();
     if counts.len() > MAX_LISTED {
         listed.push(format!("and {} more", counts.len() - MAX_LISTED));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use crate::formats::{Format, LoadError};
+use crate::sort;
 
 const MATCHING: MatchOptions =
     MatchOptions { case_sensitive: !cfg!(windows), require_literal_separator: true, require_literal_leading_dot: true };
@@ -117,11 +118,11 @@ fn sort_numerically(paths: &mut [PathBuf]) {
     let names: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into()).collect();
     if let Some(times) = decimals(&names) {
         let mut timed: Vec<(f64, PathBuf)> = times.into_iter().zip(paths.iter().cloned()).collect();
-        timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut timed, |a, b| a.0.total_cmp(&b.0));
         paths.iter_mut().zip(timed).for_each(|(path, (_, sorted))| *path = sorted);
         return;
     }
-    paths.sort_by_cached_key(|path| {
+    let key = |path: &PathBuf| {
         let name = path.as_os_str().as_encoded_bytes();
         let runs = name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| match run[0] {
             b'0'..=b'9' => {
@@ -131,7 +132,10 @@ fn sort_numerically(paths: &mut [PathBuf]) {
             _ => (usize::MAX, run.to_vec()),
         });
         (runs.collect::<Vec<_>>(), path.clone())
-    });
+    };
+    let mut keyed: Vec<_> = paths.iter().map(key).collect();
+    sort::by(&mut keyed, Ord::cmp);
+    paths.iter_mut().zip(keyed).for_each(|(path, (_, sorted))| *path = sorted);
 }
 
 /// The times in names such as `t_0.25.xyz` and `t_0.5.xyz`, if names differ in nothing else.

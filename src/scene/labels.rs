@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::sort;
+
 /// A kind of name or number that a particle may carry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Label {
@@ -61,7 +63,7 @@ impl Labels {
                 .map(|number| (*label, number.to_string()))
         });
         let mut known: Vec<_> = words.chain(numbers).collect();
-        known.sort();
+        sort::by(&mut known, Ord::cmp);
         known.into_iter().map(|(label, value)| (label.name(), value)).collect()
     }
 
@@ -129,7 +131,12 @@ impl WordColumn {
     }
 
     /// What `meaning` makes of each particle's word. It is asked once for each entry of the vocabulary.
-    pub fn map<T: Copy>(&self, meaning: impl FnMut(&str) -> T) -> Vec<T> {
+    pub fn map<T: Copy>(&self, mut meaning: impl FnMut(&str) -> T) -> Vec<T> {
+        self.map_dyn(&mut meaning)
+    }
+
+    /// Compiled once for each `T`, not for each use.
+    fn map_dyn<T: Copy>(&self, meaning: &mut dyn FnMut(&str) -> T) -> Vec<T> {
         let meanings: Vec<T> = self.vocabulary().map(meaning).collect();
         if let (IntegerColumn::U8(codes), Some(&first)) = (&self.codes, meanings.first()) {
             // A table for every byte needs no check of bounds.

@@ -3,6 +3,7 @@
 use super::color::label_named;
 use super::{Colormap, Representation, Selection};
 use crate::scene::Material;
+use crate::sort;
 
 /// The keys of the same names in [`LoadOptions`](crate::LoadOptions), once they have been checked and parsed.
 #[derive(Clone, Debug)]
@@ -41,11 +42,7 @@ impl StyleOptions {
     pub fn quantities(&self) -> Vec<String> {
         let of_colors = self.colorings().filter(|name| label_named(name).is_none());
         let of_selections = self.selections().flat_map(Selection::columns);
-        let mut names: Vec<String> =
-            of_colors.chain(of_selections).chain(self.arrows.as_deref()).map(Into::into).collect();
-        names.sort_unstable();
-        names.dedup();
-        names
+        sort::distinct(of_colors.chain(of_selections).chain(self.arrows.as_deref()).map(Into::into).collect())
     }
 
     pub fn names_segments(&self) -> bool {

@@ -364,7 +364,7 @@ fn linear_greens(pixels: &[u32]) -> impl Iterator<Item = f32> {
 #[test]
 fn the_noise_of_paths_is_filtered_across_the_edges_of_tiles() {
     let mut scene = occluded_floor();
-    scene.shading = Shading::Path;
+    (scene.environment, scene.shading) = (void(1.0).environment, Shading::Path);
     let pixels = draw(&mut Live::default(), &shot(&scene, &World::new(&scene).unwrap(), SIZE), 1.0);
     let (lights, width): (Vec<f32>, _) = (linear_greens(&pixels).collect(), SIZE.width as usize);
     for stride in [1, width] {

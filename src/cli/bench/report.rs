@@ -52,7 +52,7 @@ impl Statistics {
     /// Of at least one frame. A percentile is the time that so many frames in a hundred do not exceed.
     fn of(frame_ms: &[f64]) -> Self {
         let mut sorted = frame_ms.to_vec();
-        sorted.sort_by(f64::total_cmp);
+        sorted.sort_unstable_by(f64::total_cmp);
         let count = sorted.len();
         let percentile = |percent: usize| sorted[(count * percent).div_ceil(100) - 1];
         Self {

@@ -6,6 +6,7 @@ use super::Element;
 use super::kinds::{Kind, Kinds};
 use super::names::{first_letter_reading, whole_name_reading};
 use crate::formats::list;
+use crate::sort;
 
 /// In ångström. An atom of H, C, N or O in a molecule has a neighbour nearer than this, and an ion has none.
 const MAX_LIGHT_BOND: f64 = 1.95;
@@ -46,8 +47,7 @@ pub(super) fn resolve(kinds: &Kinds<'_>, warnings: &mut Vec<String>) -> Vec<Opti
         _ => by_kind[kind],
     };
     let elements = kinds.indices().enumerate().map(element).collect();
-    let symbols: BTreeSet<&str> = changes.iter().map(|&(symbol, _)| symbol).collect();
-    for symbol in symbols {
+    for symbol in sort::distinct(changes.iter().map(|&(symbol, _)| symbol).collect()) {
         let names: Vec<String> =
             changes.iter().filter(|(own, _)| *own == symbol).map(|(_, name)| name.clone()).collect();
         warnings.push(format!("taken for {symbol}, by the distance to the nearest atom: {}", list(&names)));

@@ -1,6 +1,5 @@
 //! Groups atoms that have the same names, so that each question is asked once and of a few samples.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use nalgebra::Point3;
@@ -9,6 +8,7 @@ use super::names::{element_by_name, is_plain_symbol, is_standard, stated_element
 use super::{Element, Hint};
 use crate::formats::FastMap;
 use crate::scene::{Label, Labels, WordColumn};
+use crate::sort;
 
 /// Enough for a majority where a periodic boundary cuts a molecule in two.
 const MAX_SAMPLES: usize = 5;
@@ -131,9 +131,8 @@ impl<'a> Kinds<'a> {
 
     /// The different names of some kinds, sorted.
     pub fn names(&self, is_wanted: impl Fn(&Kind) -> bool) -> Vec<String> {
-        let names: BTreeSet<&String> =
-            self.kinds.iter().filter(|kind| !kind.name.is_empty() && is_wanted(kind)).map(|kind| &kind.name).collect();
-        names.into_iter().cloned().collect()
+        let wanted = self.kinds.iter().filter(|kind| !kind.name.is_empty() && is_wanted(kind));
+        sort::distinct(wanted.map(|kind| kind.name.clone()).collect())
     }
 
     /// The nearest other particle of the same residue that `counts`, and its distance. Virtual sites never count.

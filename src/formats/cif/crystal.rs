@@ -11,6 +11,7 @@ use super::table::{Block, Table, without_uncertainty};
 use crate::formats::atoms::{Atom, AtomSink};
 use crate::formats::number::{parse_real, parse_unsigned};
 use crate::formats::{Bond, BondOrder, Cell, Element, LoadError, RawParticles, ReadOptions, find_quantities};
+use crate::sort;
 
 pub(super) const FIRST_TAG: &str = "_atom_site_fract_x";
 const FIRST_BOND_TAG: &str = "_geom_bond_atom_site_label_1";
@@ -96,7 +97,7 @@ fn contents(block: &Block) -> Vec<Element> {
     let words = values.flat_map(|value| value.split(|byte| !byte.is_ascii_alphabetic()));
     let mut elements: Vec<Element> =
         words.filter(|word| !word.is_empty()).map(Element::from_symbol).collect::<Option<_>>().unwrap_or_default();
-    elements.sort_unstable_by_key(|element| element.symbol());
+    sort::by_key(&mut elements, |element| element.symbol());
     elements.dedup();
     elements
 }

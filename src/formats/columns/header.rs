@@ -4,6 +4,7 @@ use super::roles::{Name, Role, is_b_factor, normalized};
 use crate::formats::LoadError;
 use crate::formats::error::{list, quote};
 use crate::scene::Label;
+use crate::sort;
 
 const HOW_TO_NAME: &str = "name the columns in order, as in --columns _,x,y,z,radius, \
                            or one by one, as in --columns x=east,y=north,z=4";
@@ -110,7 +111,7 @@ impl Header {
         candidates.retain(|&(role, _, column)| {
             !self.assigned.iter().any(|&(other, taken)| taken == column || is_same_quantity(role, other))
         });
-        candidates.sort_by_key(|&(_, rank, _)| rank);
+        sort::by_key(&mut candidates, |&(_, rank, _)| rank);
         for &(role, rank, column) in &candidates {
             if self.assigned.iter().any(|&(other, _)| is_same_quantity(role, other)) {
                 continue;

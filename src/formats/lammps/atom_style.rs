@@ -4,6 +4,7 @@ use crate::formats::LoadError;
 use crate::formats::error::quote;
 use crate::formats::number::{parse_real, parse_unsigned};
 use crate::formats::text::words;
+use crate::sort;
 
 const IMAGE_FLAGS: [&str; 3] = ["ix", "iy", "iz"];
 /// The names of a style, and its columns as the manual's `read_data` lists them. Guesses come from the first [`COMMON`].
@@ -72,7 +73,7 @@ pub(super) fn column_names(
                 counted.chain(&STYLES[..COMMON]).map(|&(style, columns)| (style[0], with_flags(columns))).collect();
             fitting.retain(|(_, names)| names.len() == width && sample.iter().all(|row| fits(names, row, clues)));
             // Without bonds, a third column of whole numbers is as likely a charge or a diameter.
-            fitting.sort_by_key(|(style, names)| {
+            sort::by_key(&mut fitting, |(style, names)| {
                 (Some(*style) != clues.counted_style, names.contains(&"mol") != clues.has_bonds)
             });
             let Some((style, names)) = fitting.into_iter().next() else {

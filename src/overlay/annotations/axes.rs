@@ -3,6 +3,7 @@
 use super::Layout;
 use super::drawing::{Drawing, Point};
 use crate::camera::Camera;
+use crate::sort;
 
 const AXES: [(&str, [u8; 3]); 3] = [("x", [0xd9, 0x3b, 0x30]), ("y", [0x2f, 0x9e, 0x44]), ("z", [0x34, 0x78, 0xe0])];
 /// The length of an arrow that lies in the picture's plane, in lines of text.
@@ -13,7 +14,7 @@ pub(super) fn draw(layout: &Layout, camera: &Camera) -> Drawing {
     let camera_from_world = camera.pose.rotation().transpose().cast::<f32>();
     let on_picture = |axis: usize| Point::new(camera_from_world[(0, axis)], -camera_from_world[(1, axis)]);
     let mut far_to_near = [0, 1, 2];
-    far_to_near.sort_by(|&one, &other| camera_from_world[(2, one)].total_cmp(&camera_from_world[(2, other)]));
+    sort::by(&mut far_to_near, |&one, &other| camera_from_world[(2, one)].total_cmp(&camera_from_world[(2, other)]));
     for axis in far_to_near {
         let ((name, color), tip) = (AXES[axis], on_picture(axis) * LENGTH * line);
         let label = if tip.norm() < 0.35 * line {

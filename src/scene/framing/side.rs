@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::FramingSample;
 use crate::scene::extent::SampledSphere;
+use crate::sort;
 
 /// Degrees to the right of the front and above it: the side from which a box shows three faces.
 const USUAL_SIDE: (i32, i32) = (25, 20);
@@ -125,7 +126,7 @@ fn best_side(level: &Matrix3<f64>, sample: &FramingSample, aspect: f64) -> Matri
 fn principal_axes(level: &Matrix3<f64>, sample: &FramingSample, aspect: f64) -> Matrix3<f64> {
     let eigen = spread(sample).symmetric_eigen();
     let mut thin_to_long = [0, 1, 2];
-    thin_to_long.sort_by(|&one, &other| eigen.eigenvalues[one].total_cmp(&eigen.eigenvalues[other]));
+    sort::by(&mut thin_to_long, |&one, &other| eigen.eigenvalues[one].total_cmp(&eigen.eigenvalues[other]));
     let axis = |rank: usize, like: usize| {
         let axis = eigen.eigenvectors.column(thin_to_long[rank]);
         axis * axis.dot(&level.column(like)).signum()

@@ -1,9 +1,10 @@
 //! The colours of types, chains and other categories, which stay the same through a trajectory.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use super::palette;
 use crate::scene::WordColumn;
+use crate::sort;
 
 /// The categories of one column. Numbered ones have the colour of their number. Named ones take theirs in the order of
 /// the frames that they first come in, and within a frame in sorted order.
@@ -29,7 +30,7 @@ impl Categories {
             self.are_numbered = words.vocabulary().all(|word| word.is_empty() || word.parse::<u16>().is_ok());
             self.only = words.vocabulary().next().filter(|_| words.vocabulary().count() == 1).map(String::from);
         }
-        let new: BTreeSet<&str> = words.vocabulary().filter(|it| !it.is_empty() && self.index(it).is_none()).collect();
+        let new = sort::distinct(words.vocabulary().filter(|it| !it.is_empty() && self.index(it).is_none()).collect());
         let first = self.named.len() + if self.are_numbered { palette::HUES } else { 0 };
         self.named.extend(new.into_iter().map(String::from).zip(first..));
     }

@@ -5,7 +5,7 @@ mod colormap;
 mod palette;
 mod polymers;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use self::categories::Categories;
 pub use self::colormap::Colormap;
@@ -17,6 +17,7 @@ use super::structure::Structure;
 use crate::formats::{Element, LoadError, ParticleData, escape_controls, list, quote};
 use crate::parallel;
 use crate::scene::{ColorKey, Label, Legend, WordColumn, convert_column};
+use crate::sort;
 
 /// The labels that `color_by` can name.
 const LABELS: [Label; 5] = [Label::Element, Label::Chain, Label::Residue, Label::Type, Label::Name];
@@ -157,7 +158,8 @@ fn by_word(words: &WordColumn, title: &str, shown: &Mask, color: impl Fn(&str) -
         words.codes.iter().zip(flags).for_each(|(code, flag)| are_shown[code as usize] |= flag);
     }
     let shown = words.vocabulary().zip(are_shown).filter(|&(word, is_shown)| is_shown && !word.is_empty());
-    let sorted: BTreeSet<_> = shown.take(MAX_KEY_ENTRIES).map(|(word, _)| (word.parse::<i64>().ok(), word)).collect();
+    let sorted =
+        sort::distinct(shown.take(MAX_KEY_ENTRIES).map(|(word, _)| (word.parse::<i64>().ok(), word)).collect());
     let entries = sorted.into_iter().map(|(_, word)| (word.into(), color(word))).collect();
     Coloring { colors: words.map(&color), legend: None, key: Some(ColorKey { title: escape_controls(title), entries }) }
 }

@@ -10,6 +10,7 @@ use super::{ResidueKind, Structure};
 use crate::formats::{Bond, BondOrder, Element, spacing};
 use crate::parallel;
 use crate::scene::Label;
+use crate::sort;
 use crate::style::grid::{Entry, Grid};
 use crate::style::lattice::Lattice;
 
@@ -54,8 +55,9 @@ pub(in crate::style) fn periodic_links(structure: &Structure, lattice: &Lattice)
 fn successive_beads(structure: &Structure) -> Vec<[u32; 2]> {
     let mut order: Vec<u32> = (0..structure.len() as u32).collect();
     if let Some(molecules) = structure.numbers(Label::Molecule) {
-        let ids = structure.numbers(Label::Id);
-        order.sort_by_key(|&index| ids.and_then(|ids| ids.get(index as usize)));
+        if let Some(ids) = structure.numbers(Label::Id) {
+            order = sort::order_of(ids.iter());
+        }
         let mut latest = HashMap::new();
         // LAMMPS gives molecule 0 to what is in none.
         let molecule = |index: u32| molecules.get(index as usize).filter(|&molecule| molecule > 0);

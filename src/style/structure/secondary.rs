@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{ResidueKind, Structure, split_number};
 use crate::formats::{SecondaryRange, SecondaryStructure};
 use crate::scene::Label;
+use crate::sort;
 
 /// A residue's number and insertion code.
 type Number<'a> = (i64, &'a str);
@@ -21,7 +22,7 @@ impl<'a> Ranges<'a> {
             }
         }
         for ranges in by_chain.values_mut() {
-            ranges.sort_unstable();
+            sort::by(ranges, Ord::cmp);
             (1..ranges.len()).for_each(|index| ranges[index][1] = ranges[index][1].max(ranges[index - 1][1]));
         }
         Self(by_chain)

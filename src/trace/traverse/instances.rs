@@ -125,6 +125,11 @@ impl InstanceTraverser {
                 self.stack.push(StackEntry { child: children[lane], near: near[lane], rays: own });
             }
         }
-        self.stack[bottom..].sort_unstable_by(|a, b| b.near.total_cmp(&a.near));
+        sort_nearest_last(&mut self.stack[bottom..]);
     }
+}
+
+/// Apart from the lane code, so that it is compiled once and not for each level.
+fn sort_nearest_last(entries: &mut [StackEntry]) {
+    entries.sort_unstable_by(|a, b| b.near.total_cmp(&a.near));
 }

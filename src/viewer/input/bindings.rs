@@ -8,6 +8,7 @@ use toml::Spanned;
 use super::actions::Line;
 use super::{Action, Chord, SECTIONS};
 use crate::formats::LoadError;
+use crate::sort;
 
 /// Every key that does something.
 #[derive(Clone, Debug)]
@@ -58,7 +59,7 @@ impl Bindings {
         let config: Config = toml::from_str(text)
             .map_err(|error| mistake(error.span().map_or(0, |span| span.start), error.message().into()))?;
         let mut entries = Vec::from_iter(config.keys);
-        entries.sort_by_key(|(name, _)| name.span().start);
+        sort::by_key(&mut entries, |(name, _)| name.span().start);
 
         let (mut bindings, mut taken) = (Self::default(), Vec::new());
         for (name, keys) in entries {

@@ -9,6 +9,7 @@ use super::json::{Document, SparseData, Whole};
 use crate::formats::binary::{ByteOrder, Scalar};
 use crate::formats::mesh::model::check_capacity;
 use crate::formats::{LoadError, quote};
+use crate::sort;
 
 /// Any number of meshes may read the same bytes, or an accessor of zeros that has none. So a file may unpack to this
 /// many indices and vertices, and a few more for each byte of its buffers.
@@ -88,7 +89,7 @@ impl Data {
                 let (indices, values) = (each(&json.indices, index_scalar.size() as usize)?, each(&json.values, size)?);
                 self.charge(json.count.0)?;
                 sparse.extend(indices.map(|index| index_scalar.number(index, ByteOrder::Little) as usize).zip(values));
-                sparse.sort_by_key(|&(index, _)| index);
+                sort::by_key(&mut sparse, |&(index, _)| index);
                 if let Some((index, _)) = sparse.last().filter(|&&(index, _)| index >= count) {
                     return Err(LoadError::new(format!(
                         "the sparse index {index} is out of range: it has {count} elements"

@@ -13,6 +13,7 @@ use crate::formats::binary::{Bytes, Fields};
 use crate::formats::references::References;
 use crate::formats::text::{decode, read_to_string};
 use crate::formats::{Format, LoadError, ProgressReporter, quote};
+use crate::sort;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -102,7 +103,7 @@ impl Buffers {
         };
         // The longest first, so that a file that several buffers name is read once.
         let mut order: Vec<_> = document.buffers.iter().enumerate().collect();
-        order.sort_by_key(|(_, buffer)| Reverse(buffer.byte_length.0));
+        sort::by_key(&mut order, |(_, buffer)| Reverse(buffer.byte_length.0));
         let mut buffers = vec![Ok(Rc::default()); order.len()];
         for (index, buffer) in order {
             let uri = buffer.uri.as_deref();

@@ -29,6 +29,7 @@ use crate::formats::references::References;
 use crate::formats::text::has_text;
 use crate::formats::{Format, LoadError, RawParticles, ReadOptions, list, quote};
 use crate::scene::{Color, Material};
+use crate::sort;
 
 const SUPPORTED_EXTENSIONS: [&str; 8] = [
     "EXT_mesh_gpu_instancing",
@@ -122,9 +123,7 @@ fn check_features(document: &Document, model: &mut Model) -> Result<(), LoadErro
         return Err(LoadError::new(cause).advise("export it again, with no compression of meshes"));
     }
     let all = document.extensions_used.iter().chain(&document.extensions_required);
-    let mut ignored: Vec<String> = all.filter(is_unsupported).cloned().collect();
-    ignored.sort();
-    ignored.dedup();
+    let ignored: Vec<String> = sort::distinct(all.filter(is_unsupported).cloned().collect());
     if !ignored.is_empty() {
         model.warn(format!("these extensions are not supported, and are left out: {}", list(&ignored)));
     }

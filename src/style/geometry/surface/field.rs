@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::accessible::Accessible;
 use super::{PROBE_RADIUS, Vector};
+use crate::sort;
 
 /// Along each side of a block. Blocks that touch both have the points between them, with the same values.
 pub(super) const CELLS: usize = 24;
@@ -39,7 +40,7 @@ pub(super) fn blocks(accessible: &Accessible, spacing: f32) -> Vec<Block> {
         add(arc_bounds(accessible, index, spacing), &|block| block.arcs.push(index as u32));
     }
     let mut blocks: Vec<Block> = blocks.into_iter().map(|(place, block)| Block { place, ..block }).collect();
-    blocks.sort_unstable_by_key(|block| block.place);
+    sort::by_key(&mut blocks, |block| block.place);
     blocks
 }
 
