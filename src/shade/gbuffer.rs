@@ -50,7 +50,7 @@ impl Integrator {
     ) {
         gbuffer.hit = self.intersect(simd, context, batch, frustum);
         for packet in set_bits(!gbuffer.hit.occupied(simd)) {
-            gbuffer.distance.set(packet, splat(simd, FARTHEST));
+            gbuffer.distance[packet * LANES..][..LANES].fill(FARTHEST);
         }
         if gbuffer.hit.is_empty() {
             return self.shade(simd, context, batch);

@@ -30,6 +30,7 @@ impl ActiveMask {
 
     /// One bit for each packet that has an active ray.
     #[inline(always)]
+    #[simd]
     pub fn occupied<S: Simd>(&self, simd: S) -> u64 {
         let low = fearless_simd::u16x32::from_slice(simd, &self.lanes[..32]).simd_eq(0).to_bitmask();
         let high = fearless_simd::u16x32::from_slice(simd, &self.lanes[32..]).simd_eq(0).to_bitmask();

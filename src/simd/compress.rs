@@ -42,6 +42,7 @@ impl<S: Simd> Compaction<S> {
 
     /// Writes the chosen lanes at the start of `out`, and anything into the rest of its sixteen places.
     #[inline(always)]
+    #[simd]
     pub fn store(self, values: UInt<S>, out: &mut [u32]) {
         let out = &mut out[..LANES];
         #[cfg(target_arch = "x86_64")]

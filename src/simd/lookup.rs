@@ -100,19 +100,28 @@ pub(crate) fn into_blocks<const FIELDS: usize>(
 pub(crate) fn shuffle<S: Simd>(values: Float<S>, lanes: UInt<S>) -> Float<S> {
     let simd = lanes.simd;
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512() {
-        return x86::shuffle_avx512(avx512, values.into(), lanes.into()).simd_into(simd);
-    } else if let Some(avx2) = simd.level().as_avx2() {
-        let ((low, high), (first, second)) = (values.split(), lanes.split());
-        let first = x86::shuffle_avx2(avx2, low.into(), high.into(), first.into()).simd_into(simd);
-        let second = x86::shuffle_avx2(avx2, low.into(), high.into(), second.into()).simd_into(simd);
-        return simd.combine_f32x8(first, second);
+    if let Some(avx2) = simd.level().as_avx2() {
+        return shuffle_in_registers(values, lanes, avx2);
     }
     let mut shuffled = [0.0; LANES];
     for (value, lane) in shuffled.iter_mut().zip(*lanes) {
         *value = values[lane as usize % LANES];
     }
     shuffled.simd_into(simd)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+#[simd]
+fn shuffle_in_registers<S: Simd>(values: Float<S>, lanes: UInt<S>, avx2: fearless_simd::Avx2) -> Float<S> {
+    let simd = lanes.simd;
+    if let Some(avx512) = simd.level().as_avx512() {
+        return x86::shuffle_avx512(avx512, values.into(), lanes.into()).simd_into(simd);
+    }
+    let ((low, high), (first, second)) = (values.split(), lanes.split());
+    let first = x86::shuffle_avx2(avx2, low.into(), high.into(), first.into()).simd_into(simd);
+    let second = x86::shuffle_avx2(avx2, low.into(), high.into(), second.into()).simd_into(simd);
+    simd.combine_f32x8(first, second)
 }
 
 /// A shuffle that stretches a row: each lane's index is that of the lane before, or one more. On AVX2 each half then

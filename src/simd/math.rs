@@ -35,23 +35,12 @@ pub(crate) trait LaneMath<S: Simd>: Sized {
 impl<S: Simd> LaneMath<S> for Float<S> {
     #[inline(always)]
     fn rough_inverse_sqrt(self) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = self.simd.level().as_avx512() {
-            return x86::inverse_sqrt_avx512(avx512, self.into()).simd_into(self.simd);
-        } else if let Some(avx2) = self.simd.level().as_avx2() {
-            let (low, high) = self.split();
-            let low = x86::inverse_sqrt_avx2(avx2, low.into()).simd_into(self.simd);
-            let high = x86::inverse_sqrt_avx2(avx2, high.into()).simd_into(self.simd);
-            return self.simd.combine_f32x8(low, high);
-        }
-        1.0 / self.sqrt()
+        rough_inverse_sqrt(self)
     }
 
     #[inline(always)]
     fn inverse_sqrt(self) -> Self {
-        // One step of Newton's method doubles the bits.
-        let rough = self.rough_inverse_sqrt();
-        (rough * 0.5).mul_add((-self * rough).mul_add(rough, 1.0), rough)
+        refine_inverse_sqrt(self, self.rough_inverse_sqrt())
     }
 
     #[inline(always)]
@@ -104,6 +93,7 @@ impl<S: Simd> LaneMath<S> for Float<S> {
     }
 
     #[inline(always)]
+    #[simd]
     fn atan2(self, x: Self) -> Self {
         let ratio = self.abs().min(x.abs()) / self.abs().max(x.abs()).max(1e-30);
         let octant = ratio
@@ -128,6 +118,28 @@ impl<S: Simd> LaneMath<S> for Float<S> {
     fn or_else(self, chosen: Mask<S>, other: f32) -> Self {
         chosen.select(self, splat(self.simd, other))
     }
+}
+
+#[inline(always)]
+#[simd]
+fn rough_inverse_sqrt<S: Simd>(x: Float<S>) -> Float<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = x.simd.level().as_avx512() {
+        return x86::inverse_sqrt_avx512(avx512, x.into()).simd_into(x.simd);
+    } else if let Some(avx2) = x.simd.level().as_avx2() {
+        let (low, high) = x.split();
+        let low = x86::inverse_sqrt_avx2(avx2, low.into()).simd_into(x.simd);
+        let high = x86::inverse_sqrt_avx2(avx2, high.into()).simd_into(x.simd);
+        return x.simd.combine_f32x8(low, high);
+    }
+    1.0 / x.sqrt()
+}
+
+/// One step of Newton's method doubles the bits.
+#[inline(always)]
+#[simd]
+fn refine_inverse_sqrt<S: Simd>(x: Float<S>, rough: Float<S>) -> Float<S> {
+    (rough * 0.5).mul_add((-x * rough).mul_add(rough, 1.0), rough)
 }
 
 /// a · b − c · d to within two roundings of the result, however much cancels, so its sign is exact (Kahan's method).

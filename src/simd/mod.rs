@@ -3,6 +3,10 @@
 //! Kernels are generic over a level `S` and are compiled once for each. A function that takes the level's token must
 //! be `#[simd]`, which turns the level's instructions on, or `#[inline(always)]` into one that is. Closures are
 //! neither, so lane code does without them.
+//!
+//! The small functions here that all kernels use are both. `#[inline(always)]` alone pastes a body before it has been
+//! simplified, at hundreds of instructions for each operation. With `#[simd]` it is simplified once and then inlined,
+//! which gives the same machine code in less time.
 
 mod active_mask;
 mod compress;
@@ -83,6 +87,7 @@ unsafe impl<T: Element> Pod for Lanes<T> {}
 
 impl<T: Element> Lanes<T> {
     #[inline(always)]
+    #[simd]
     pub fn load<S: Simd>(&self, simd: S) -> T::Vector<S> {
         SimdBase::from_slice(simd, &self.0)
     }
@@ -90,6 +95,7 @@ impl<T: Element> Lanes<T> {
 
 /// `value` in every lane.
 #[inline(always)]
+#[simd]
 pub(crate) fn splat<S: Simd, T: Element>(simd: S, value: T) -> T::Vector<S> {
     SimdBase::splat(simd, value)
 }

@@ -23,13 +23,14 @@ unsafe impl<T: Element, const N: usize> Zeroable for Soa<T, N> {}
 
 impl<T: Element, const N: usize> Soa<T, N> {
     #[inline(always)]
+    #[simd]
     pub fn get<S: Simd>(&self, simd: S, packet: usize) -> T::Vector<S> {
         SimdBase::from_slice(simd, &self.0[packet * LANES..packet * LANES + LANES])
     }
 
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, packet: usize, values: impl SimdBase<S, Element = T>) {
-        values.store_slice(&mut self.0[packet * LANES..packet * LANES + LANES]);
+        store(values, &mut self.0[packet * LANES..packet * LANES + LANES]);
     }
 
     /// [`Soa::set`] for the chosen lanes only.
@@ -66,6 +67,12 @@ impl<T: Element, const N: usize> Soa<T, N> {
     }
 }
 
+#[inline(always)]
+#[simd]
+fn store<S: Simd, T>(values: impl SimdBase<S, Element = T>, out: &mut [T]) {
+    values.store_slice(out);
+}
+
 /// The compiler would fuse a load, a blend and a store into AVX's masked store, which AMD processors run from microcode
 /// and many times slower. A fence between them is no instruction, but keeps them apart. AVX-512's own is quick.
 #[inline(always)]
@@ -97,6 +104,7 @@ pub(crate) struct Soa3<const N: usize = { BATCH + LANES }>(pub [Soa<f32, N>; 3])
 
 impl<const N: usize> Soa3<N> {
     #[inline(always)]
+    #[simd]
     pub fn get<S: Simd>(&self, simd: S, packet: usize) -> Vec3<S> {
         let [x, y, z] = &self.0;
         Vec3::new(x.get(simd, packet), y.get(simd, packet), z.get(simd, packet))

@@ -11,6 +11,15 @@ pub(crate) struct Vec3<S: Simd> {
     pub z: Float<S>,
 }
 
+impl<S: Simd> ExtractToken for Vec3<S> {
+    type S = S;
+
+    #[inline(always)]
+    fn token(&self) -> S {
+        self.x.simd
+    }
+}
+
 impl<S: Simd> Vec3<S> {
     #[inline(always)]
     pub fn new(x: Float<S>, y: Float<S>, z: Float<S>) -> Self {
@@ -18,6 +27,7 @@ impl<S: Simd> Vec3<S> {
     }
 
     #[inline(always)]
+    #[simd]
     pub fn splat(simd: S, vector: impl Into<[f32; 3]>) -> Self {
         let [x, y, z] = vector.into();
         Self::new(splat(simd, x), splat(simd, y), splat(simd, z))
@@ -40,17 +50,20 @@ impl<S: Simd> Vec3<S> {
     }
 
     #[inline(always)]
+    #[simd]
     pub fn dot(self, other: Self) -> Float<S> {
         self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
     }
 
     /// `self · other + addend`, in three instructions.
     #[inline(always)]
+    #[simd]
     pub fn dot_add(self, other: Self, addend: Float<S>) -> Float<S> {
         self.x.mul_add(other.x, self.y.mul_add(other.y, self.z.mul_add(other.z, addend)))
     }
 
     #[inline(always)]
+    #[simd]
     pub fn cross(self, other: Self) -> Self {
         Self::new(
             self.y.mul_sub(other.z, self.z * other.y),
@@ -61,6 +74,7 @@ impl<S: Simd> Vec3<S> {
 
     /// [`Vec3::cross`], also for vectors that are nearly parallel.
     #[inline(always)]
+    #[simd]
     pub fn precise_cross(self, other: Self) -> Self {
         Self::new(
             difference_of_products([self.y, other.z], [self.z, other.y]),
@@ -95,6 +109,7 @@ impl<S: Simd> Vec3<S> {
 
     /// `self · factor + addend`, componentwise.
     #[inline(always)]
+    #[simd]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self::new(
             self.x.mul_add(factor.x, addend.x),
@@ -109,11 +124,13 @@ impl<S: Simd> Vec3<S> {
     }
 
     #[inline(always)]
+    #[simd]
     pub fn min(self, other: Self) -> Self {
         Self::new(self.x.min(other.x), self.y.min(other.y), self.z.min(other.z))
     }
 
     #[inline(always)]
+    #[simd]
     pub fn max(self, other: Self) -> Self {
         Self::new(self.x.max(other.x), self.y.max(other.y), self.z.max(other.z))
     }
@@ -137,6 +154,7 @@ impl<S: Simd> Vec3<S> {
 
     /// `self` in the chosen lanes, and `other` in the rest.
     #[inline(always)]
+    #[simd]
     pub fn or(self, chosen: Mask<S>, other: Self) -> Self {
         Self::new(chosen.select(self.x, other.x), chosen.select(self.y, other.y), chosen.select(self.z, other.z))
     }
@@ -156,6 +174,7 @@ impl<S: Simd> Vec3<S> {
 
 /// Decodes the low byte. The polynomial is within a fiftieth of a level of the sRGB curve.
 #[inline(always)]
+#[simd]
 fn from_srgb<S: Simd>(bytes: UInt<S>) -> Float<S> {
     let level: Float<S> = (bytes & 255).cast_signed().to_float();
     let curve =
@@ -179,6 +198,7 @@ impl<S: Simd> Mul<Vec3<S>> for Mat3<S> {
     type Output = Vec3<S>;
 
     #[inline(always)]
+    #[simd]
     fn mul(self, vector: Vec3<S>) -> Vec3<S> {
         (self.0[0] * vector.x).add_scaled(self.0[1], vector.y).add_scaled(self.0[2], vector.z)
     }
@@ -190,6 +210,7 @@ macro_rules! componentwise {
             type Output = Self;
 
             #[inline(always)]
+            #[simd]
             fn $method(self, other: Self) -> Self {
                 Self::new(self.x.$method(other.x), self.y.$method(other.y), self.z.$method(other.z))
             }
