@@ -71,6 +71,7 @@ impl LensMap {
 
     /// Where a point of camera space is in the picture of the left eye or the right, in pixels.
     #[inline(always)]
+    #[simd]
     pub fn project<S: Simd>(&self, point: Vec3<S>, is_right: Mask<S>) -> [Float<S>; 2] {
         let (simd, Vec3 { x, y, z }) = (point.x.simd, point);
         match self.projection {
@@ -107,6 +108,7 @@ impl LensMap {
 
 /// Of an angle in radians.
 #[inline(always)]
+#[simd]
 fn cos_sin<S: Simd>(angle: Float<S>) -> (Float<S>, Float<S>) {
     let turns = angle.mul_add(1.0 / TAU, 0.5);
     (turns - turns.floor()).cos_sin_of_turns()

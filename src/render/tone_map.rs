@@ -107,6 +107,7 @@ fn filmic<S: Simd>(light: Float<S>) -> Float<S> {
 }
 
 #[inline(always)]
+#[simd]
 fn srgb_level<S: Simd>(light: Float<S>) -> UInt<S> {
     // The sRGB curve is nearly a polynomial in the fourth root, which two inverse square roots give. Its linear
     // segment applies wherever that is the smaller. Both include the ½ that rounds to the nearest level.

@@ -90,6 +90,7 @@ impl Emitters {
 
     /// Chooses an emitter for each of the `wanted` points, by `random` in [0, 1).
     #[inline(always)]
+    #[simd]
     pub(super) fn choose<S: Simd>(&self, points: Vec3<S>, random: Float<S>, wanted: u16) -> EmitterChoice<S> {
         let simd = random.simd;
         let (mut indices, mut probabilities) = (Lanes([0u32; LANES]), Lanes([1.0; LANES]));

@@ -138,6 +138,7 @@ impl Sampler {
 impl Sample2d {
     /// Each in [0, 1).
     #[inline(always)]
+    #[simd]
     pub fn per_pixel<S: Simd>(self, seeds: UInt<S>) -> [Float<S>; 2] {
         let [x, y] = match self.spread {
             Spread::Independent => {

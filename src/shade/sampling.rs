@@ -6,12 +6,14 @@ use crate::simd::*;
 pub(super) type Uniform2<S> = [Float<S>; 2];
 
 #[inline(always)]
+#[simd]
 pub(super) fn reflect<S: Simd>(direction: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
     direction.add_scaled(normal, direction.dot(normal) * -2.0).normalized()
 }
 
 /// `direction` where it leaves the surface on the side of `normal`, and its mirror image where it does not.
 #[inline(always)]
+#[simd]
 pub(super) fn fold_above<S: Simd>(direction: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
     direction.add_scaled(normal, direction.dot(normal).min(0.0) * -2.0).normalized()
 }
@@ -19,6 +21,7 @@ pub(super) fn fold_above<S: Simd>(direction: Vec3<S>, normal: Vec3<S>) -> Vec3<S
 /// Two unit vectors perpendicular to a unit vector and to each other, with no branch (Duff et al., "Building an Orthonormal
 /// Basis, Revisited").
 #[inline(always)]
+#[simd]
 pub(crate) fn orthonormal_basis<S: Simd>(axis: Vec3<S>) -> [Vec3<S>; 2] {
     let Vec3 { x, y, z } = axis;
     let sign = splat(x.simd, 1.0).copysign(z);
@@ -40,6 +43,7 @@ pub(crate) fn sample_disc<S: Simd>([u, v]: Uniform2<S>) -> [Float<S>; 2] {
 /// The unit vector at an angle from `axis` whose cosine is 1 − `drop`, which keeps narrow angles precise.
 /// `v` in [0, 1) turns it about the axis.
 #[inline(always)]
+#[simd]
 pub(super) fn direction_at_angle<S: Simd>(axis: Vec3<S>, drop: Float<S>, v: Float<S>) -> Vec3<S> {
     let ([first, second], (cos, sin)) = (orthonormal_basis(axis), v.cos_sin_of_turns());
     let sin_theta = (drop * (2.0 - drop)).max(0.0).sqrt();

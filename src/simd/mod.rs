@@ -4,9 +4,8 @@
 //! be `#[simd]`, which turns the level's instructions on, or `#[inline(always)]` into one that is. Closures are
 //! neither, so lane code does without them.
 //!
-//! The small functions here that all kernels use are both. `#[inline(always)]` alone pastes a body before it has been
-//! simplified, at hundreds of instructions for each operation. With `#[simd]` it is simplified once and then inlined,
-//! which gives the same machine code in less time.
+//! Helpers that many kernels use are both. `#[inline(always)]` alone pastes a body before it has been simplified, at
+//! hundreds of instructions for each operation. With `#[simd]` it is simplified once, and then inlined if it is small.
 
 mod active_mask;
 mod compress;

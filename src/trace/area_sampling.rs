@@ -36,6 +36,7 @@ pub(crate) enum Sampleable {
 
 impl Primitives {
     /// The primitive with this index, unless its lane is empty or it has holes.
+    #[inline]
     pub fn sampleable(&self, index: usize) -> Option<Sampleable> {
         Some(match self {
             Self::Spheres(bvh) => {
@@ -53,6 +54,7 @@ impl Primitives {
 
 impl Sampleable {
     /// The centre and radius of a sphere about as large, and the mean area of its outline over π.
+    #[inline(always)]
     pub fn extent(&self) -> (Vector3<f32>, f32, f32) {
         match *self {
             Self::Sphere { center, radius } => (center, radius, radius * radius),
@@ -72,6 +74,7 @@ impl Sampleable {
     }
 
     /// From two uniform random numbers. Nothing for a sphere.
+    #[inline]
     pub fn sample(&self, [u, v]: [f32; 2]) -> Option<AreaSample> {
         let around = |cylinder: &Cylinder| {
             let axis = Vector3::from(cylinder.axis);
@@ -95,6 +98,7 @@ impl Sampleable {
     }
 
     /// What [`Sampleable::sample`] gives for a point on the surface, if it ever gives that point.
+    #[inline(always)]
     pub fn at(&self, point: Vector3<f32>) -> Option<AreaSample> {
         let height_of =
             |cylinder: &Cylinder| (point - Vector3::from(cylinder.anchor)).dot(&Vector3::from(cylinder.axis));
@@ -121,6 +125,7 @@ impl Sampleable {
 }
 
 /// Along the normal.
+#[inline]
 fn double_area(triangle: Triangle) -> Vector3<f32> {
     let [a, b, c] = triangle.0.map(Vector3::from);
     (b - a).cross(&(c - a))

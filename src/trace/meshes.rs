@@ -144,6 +144,7 @@ impl Meshes {
     }
 
     /// Whether no part of a triangle is cut out or clipped off.
+    #[inline]
     pub(super) fn is_whole(&self, index: usize) -> bool {
         let corners = Triangle::in_lane(&self.bvh.leaves[index / LANES], index).0;
         !corners.into_iter().any(|corner| self.hides(corner)) && self.locate(index).0.cutout.is_none()

@@ -37,6 +37,7 @@ impl<S: Simd> Refraction<S> {
 /// A microfacet normal from the GGX distribution with α = roughness² (Walter et al., "Microfacet Models for Refraction
 /// through Rough Surfaces", 2007). One that faces away from the ray is replaced by `normal`.
 #[inline(always)]
+#[simd]
 pub(super) fn sample_ggx<S: Simd>(
     direction: Vec3<S>,
     normal: Vec3<S>,
@@ -85,6 +86,7 @@ impl<S: Simd> PhongLobe<S> {
 
     /// For a direction above the surface.
     #[inline(always)]
+    #[simd]
     pub fn pdf(&self, direction: Vec3<S>) -> Float<S> {
         let cos = direction.dot(self.axis);
         let cos_below = (direction.dot(self.normal) * self.axis.dot(self.normal)).mul_add(-2.0, cos);

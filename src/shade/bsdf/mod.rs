@@ -111,6 +111,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
 
     /// For light that arrives from `toward`, above the surface.
     #[inline(always)]
+    #[simd]
     pub fn eval(&self, toward: Vec3<S>) -> LobeValues<S> {
         let glossy =
             if self.material.has.highlight { self.phong_lobe().pdf(toward) } else { splat(toward.x.simd, 0.0) };
@@ -126,6 +127,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
 
     /// The pdf with which [`Bsdf::sample`] gives `toward`. Each lobe is sampled in exact proportion to its value.
     #[inline(always)]
+    #[simd]
     pub fn pdf(&self, toward: Vec3<S>) -> Float<S> {
         let (weights, values) = (self.lobe_weights(), self.eval(toward));
         weights.diffuse.mul_add(values.diffuse, weights.glossy * values.glossy)

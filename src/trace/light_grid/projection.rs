@@ -88,6 +88,7 @@ impl LightProjection {
 
     /// The discs of sixteen spheres on the front face (0) or the back face (1).
     #[inline(always)]
+    #[simd]
     pub fn discs<S: Simd>(&self, simd: S, face: usize, spheres: Spheres<S>) -> Discs<S> {
         let source = self.source.unwrap_or_default();
         let in_light_space = Mat3::splat(simd, &self.light_from_local) * (spheres.center - Vec3::splat(simd, source));

@@ -53,6 +53,7 @@ impl<S: Simd> ShapeLanes<S> for CappedCones<S> {
 
     /// The overlap of the line's span in the endless cone with its span between the caps, so the rim has no crack.
     #[inline(always)]
+    #[simd]
     fn intersect(self, origin: Vec3<S>, direction: Vec3<S>) -> Span<S> {
         let (cone, Line { nearest, height, rise, offset, drift }) = (self.0, self.0.line(origin, direction));
         let (radius, growth) = (cone.slope.mul_add(height, cone.radius), cone.slope * rise);
