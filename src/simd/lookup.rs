@@ -110,6 +110,7 @@ pub(crate) fn shuffle<S: Simd>(values: Float<S>, lanes: UInt<S>) -> Float<S> {
     shuffled.simd_into(simd)
 }
 
+/// Only this part of [`shuffle`] is `#[simd]`. With the loop in it too, frames on SSE2 take up to a tenth longer.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 #[simd]

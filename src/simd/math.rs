@@ -120,6 +120,7 @@ impl<S: Simd> LaneMath<S> for Float<S> {
     }
 }
 
+/// Apart from the method, since `#[simd]` cannot take the level from `self`.
 #[inline(always)]
 #[simd]
 fn rough_inverse_sqrt<S: Simd>(x: Float<S>) -> Float<S> {

@@ -67,6 +67,7 @@ impl<T: Element, const N: usize> Soa<T, N> {
     }
 }
 
+/// Apart from [`Soa::set`], since `#[simd]` takes the level from the first argument.
 #[inline(always)]
 #[simd]
 fn store<S: Simd, T>(values: impl SimdBase<S, Element = T>, out: &mut [T]) {

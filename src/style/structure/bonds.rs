@@ -53,11 +53,11 @@ pub(in crate::style) fn periodic_links(structure: &Structure, lattice: &Lattice)
 
 /// Each bead with the one before it in its molecule, or else in its residue or polymer.
 fn successive_beads(structure: &Structure) -> Vec<[u32; 2]> {
-    let mut order: Vec<u32> = (0..structure.len() as u32).collect();
     if let Some(molecules) = structure.numbers(Label::Molecule) {
-        if let Some(ids) = structure.numbers(Label::Id) {
-            order = sort::order_of(ids.iter());
-        }
+        let order = match structure.numbers(Label::Id) {
+            Some(ids) => sort::order_of(ids.iter()),
+            None => (0..structure.len() as u32).collect(),
+        };
         let mut latest = HashMap::new();
         // LAMMPS gives molecule 0 to what is in none.
         let molecule = |index: u32| molecules.get(index as usize).filter(|&molecule| molecule > 0);
@@ -68,7 +68,7 @@ fn successive_beads(structure: &Structure) -> Vec<[u32; 2]> {
         Some(if residue.kind.is_polymer() { (usize::MAX, chain) } else { (index, "") })
     });
     let are_together = |&[a, b]: &[u32; 2]| groups[a as usize].is_some() && groups[a as usize] == groups[b as usize];
-    order.windows(2).map(|pair| [pair[0], pair[1]]).filter(are_together).collect()
+    (1..structure.len() as u32).map(|index| [index - 1, index]).filter(are_together).collect()
 }
 
 /// Rigid models of water list a bond between the hydrogens, which is only a constraint.
