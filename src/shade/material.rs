@@ -198,8 +198,12 @@ impl Materials {
         let tag = surfaces.tag.get(simd, packet);
         let row = if self.has.own_colors { tag::rows(tag) } else { tag };
         let rows = TableRows::new(&self.table, row, surfaces.hit[packet]);
-        let material = MaterialLanes { rows, has: self.has, is_plain: false, metal: None, tag, surfaces, packet };
-        if self.has.metal { MaterialLanes { metal: Some(metal_lobe(simd, material)), ..material } } else { material }
+        let (has, is_plain, mut metal) = (self.has, false, MetalLobe::none(simd));
+        if has.metal {
+            // A value of its own: one that a call has seen stays in memory, and would be copied for every packet.
+            metal = metal_lobe(simd, MaterialLanes { rows, has, is_plain, metal, tag, surfaces, packet });
+        }
+        MaterialLanes { rows, has, is_plain, metal, tag, surfaces, packet }
     }
 
     /// The material of a tag, if it is a plain one.
@@ -219,7 +223,7 @@ impl Materials {
         PlainMaterial { tag: first, has }: PlainMaterial,
     ) -> MaterialLanes<'a, S> {
         let (rows, tag) = (TableRows::same(simd, &self.table, tag::row(first) as u32), surfaces.tag.get(simd, packet));
-        MaterialLanes { rows, has: has.plain(), is_plain: true, metal: None, tag, surfaces, packet }
+        MaterialLanes { rows, has: has.plain(), is_plain: true, metal: MetalLobe::none(simd), tag, surfaces, packet }
     }
 }
 
@@ -246,6 +250,13 @@ struct MetalLobe<S: Simd> {
     mirror_tint: Vec3<S>,
 }
 
+impl<S: Simd> MetalLobe<S> {
+    #[inline(always)]
+    fn none(simd: S) -> Self {
+        Self { share: splat(simd, 0.0), mirror_tint: Vec3::zero(simd) }
+    }
+}
+
 /// The rougher a metal, the more of it stays matte: a mirror alone would never show a sun or a point light.
 ///
 /// Nearly every property depends on this, so inlined it would be most of each shading pass.
@@ -267,7 +278,8 @@ pub(super) struct MaterialLanes<'a, S: Simd> {
     pub has: Features,
     /// See [`plain`](super::plain).
     pub is_plain: bool,
-    metal: Option<MetalLobe<S>>,
+    /// Only read if `has.metal`. An `Option` would not stay in registers.
+    metal: MetalLobe<S>,
     tag: UInt<S>,
     surfaces: &'a Surfaces,
     packet: usize,
@@ -316,10 +328,7 @@ impl<S: Simd> MaterialLanes<'_, S> {
     #[inline(always)]
     pub fn reflect(&self) -> Float<S> {
         let reflect = self.plain_reflect();
-        match &self.metal {
-            Some(metal) => reflect + metal.share,
-            None => reflect,
-        }
+        if self.has.metal { reflect + self.metal.share } else { reflect }
     }
 
     #[inline(always)]
@@ -330,10 +339,7 @@ impl<S: Simd> MaterialLanes<'_, S> {
     /// The colour of the whole mirror share.
     #[inline(always)]
     pub fn mirror_tint(&self) -> Vec3<S> {
-        match &self.metal {
-            Some(metal) => metal.mirror_tint,
-            None => self.tint(),
-        }
+        if self.has.metal { self.metal.mirror_tint } else { self.tint() }
     }
 
     /// About how much light the mirror and the glass pass on.
