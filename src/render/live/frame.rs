@@ -27,7 +27,7 @@ use crate::simd::*;
 const LEAST_KEPT: f32 = 0.25;
 /// From the first weight of the history to the second, samples are spread over more and more of their pixels.
 const SHORT_HISTORY: f32 = 1.3;
-const LONG_HISTORY: f32 = 6.0;
+const LONG_HISTORY: f32 = 10.0;
 /// How many a tile may add to the visibility cache in a frame, which bounds their memory.
 const MOST_OBSERVATIONS: usize = 2 * BATCH;
 

@@ -26,7 +26,7 @@ const UNCOVERED_DRIFT: f32 = 40.0;
 /// for one that the surfaces within a block move apart, with one sample a pixel,
 const PARALLAX_DRIFT: f32 = 8.0;
 /// and for one between a virtual image and its surface, since that image is only an estimate.
-const IMAGE_DRIFT: f32 = 0.2;
+const IMAGE_DRIFT: f32 = 0.4;
 /// How much likelier it is that a block's light has changed, for each pixel that it has moved.
 const CHANGE_PER_PIXEL: f32 = 0.1;
 

@@ -29,7 +29,7 @@ const MOST_ROULETTE_THROUGHPUT: f32 = 0.15;
 const CELL_PIXELS: f32 = 1.5;
 /// The drift for a shift of a pixel, since resampling blurs a little. Against samples with no noise, that counts for more.
 const RESAMPLING_DRIFT: f32 = 0.02;
-const NOISELESS_RESAMPLING_DRIFT: f32 = 0.3;
+const NOISELESS_RESAMPLING_DRIFT: f32 = 0.75;
 /// The drift of any pixel in any frame, which bounds its weight.
 const LEAST_DRIFT: f32 = 0.0003;
 /// How likely it is that a pixel's light has changed: at the least, for each pixel's width that the eye has travelled,
