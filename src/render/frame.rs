@@ -42,6 +42,7 @@ pub(super) fn shading_context<'a>(shot: &Shot<'a>, lights: &'a [LocalLight<'a>])
         roulette: None,
         pixel_cone: None,
         visibility_cache: None,
+        few_spheres: None,
         sampler: Sampler::CENTERED,
     }
 }

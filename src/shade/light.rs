@@ -52,7 +52,7 @@ impl LocalLight<'_> {
     }
 
     #[inline(always)]
-    fn half_angle_sine<S: Simd>(&self, distance: Float<S>) -> Float<S> {
+    pub(super) fn half_angle_sine<S: Simd>(&self, distance: Float<S>) -> Float<S> {
         match self.position {
             LightPosition::Sun(_) => splat(distance.simd, self.size),
             LightPosition::Point(_) => (self.size / distance).min(1.0),

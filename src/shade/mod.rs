@@ -17,6 +17,7 @@ mod light;
 mod material;
 mod next_event;
 mod path;
+mod penumbra;
 mod plain;
 mod preview;
 mod ray_cone;

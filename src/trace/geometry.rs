@@ -72,7 +72,7 @@ impl Geometry {
     }
 
     #[simd]
-    pub(super) fn remove_occluded_by_quadrics<S: Simd>(
+    pub fn remove_occluded_by_quadrics<S: Simd>(
         &self,
         simd: S,
         candidates: Candidates,

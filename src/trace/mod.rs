@@ -8,6 +8,7 @@
 mod area_sampling;
 mod bvh;
 mod clip;
+mod few_spheres;
 mod geometry;
 mod group;
 mod instances;
@@ -26,6 +27,7 @@ mod traverser;
 pub(crate) use area_sampling::{AreaSample, Sampleable};
 pub(crate) use bvh::LocalSphere;
 pub(crate) use clip::ClipPlane;
+pub(crate) use few_spheres::FewSpheres;
 pub(crate) use geometry::{Candidates, Geometry};
 pub(crate) use group::{Group, Primitives, SphereBvh};
 pub(crate) use instances::{Instance, Instances};

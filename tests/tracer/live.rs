@@ -413,6 +413,8 @@ fn kept_occlusion_and_shadows_go_with_what_cast_them() {
     scene.environment.ambient = Color::gray(0.5);
     scene.lights.push(Light::new(LightSource::Sun { direction: -Vector3::y(), angle: 5.0 }));
     scene.lights[0].intensity = 0.5;
+    // With spheres alone, the shadows would not be kept.
+    scene.cylinders.push(Cylinder::new([0.0, -2.0, 0.0], [0.0, -1.0, 0.0], 0.1, Material::default()));
     scene.spheres[0].motion = Some(Motion::Bob { offset: Vector3::x() * 1000.0, period: 4.0 });
     let world = World::new(&scene).unwrap();
     let (cut, later) = (world.cut(Cut { point: [0.0, 0.47, 0.0].into(), normal: Vector3::y() }), world.at_time(1.0));
@@ -425,6 +427,37 @@ fn kept_occlusion_and_shadows_go_with_what_cast_them() {
         };
         let (before, after) = (mean_after(&world, 40), mean_after(changed, 6));
         assert!((before - 0.155).abs() < 0.01 && after > 0.97, "{name}: {before}, and then {after}");
+    }
+}
+
+/// The camera is under the balls, and sees only the floor.
+#[test]
+fn soft_shadows_of_a_few_spheres_have_no_grain_even_in_the_first_frame() {
+    let sun = |angle| LightSource::Sun { direction: [0.05, -1.0, 0.0].into(), angle };
+    let lamp = LightSource::Point { position: [0.0, 9.0, 0.0].into(), radius: 0.6, falloff: false };
+    let (large, small, beside) = (([2.0, 5.0, 0.0], 1.6), ([0.0, 5.0, 0.0], 0.2), ([-2.4, 4.0, 0.0], 0.8));
+    let (beyond_the_lamp, around_all) = (([-1.0, 12.0, 0.0], 2.0), ([0.0; 3], 20.0));
+    let cases = [
+        ("a ball that hides all of the sun", sun(8.0), vec![large]),
+        ("one that hides a part", sun(8.0), vec![small]),
+        ("a wide sun", sun(25.0), vec![large]),
+        ("two shadows", lamp, vec![large, beside]),
+        ("balls that cast none", lamp, vec![small, beyond_the_lamp, around_all]),
+    ];
+    for (name, source, balls) in cases {
+        let mut scene = void(0.0);
+        scene.environment.ambient = Color::BLACK;
+        scene.planes.push(Plane::new([0.0; 3], [0.0, 1.0, 0.0], Material::matte(Color::WHITE)));
+        scene.spheres.extend(balls.into_iter().map(|(center, size)| Sphere::new(center, size, Material::default())));
+        scene.lights.push(Light::new(source));
+        scene.view = Some(View::new([0.0, 3.0, 0.001], [0.0; 3]));
+        let world = World::new(&scene).unwrap();
+        let shot = shot(&scene, &world, Size::new(100, 68));
+        let (seen, finished) = (draw(&mut Live::default(), &shot, 1.0), still(&shot, 1024));
+        let errors = linear_greens(&seen).zip(linear_greens(&finished)).map(|(seen, light)| (seen - light).abs());
+        let (worst, darkest) = (errors.fold(0.0, f32::max), linear_greens(&finished).fold(1.0, f32::min));
+        let brightest = linear_greens(&finished).fold(0.0, f32::max);
+        assert!(worst < 0.04 && darkest < 0.7 && brightest > 0.9, "{name}: {worst} off, from {darkest} to {brightest}");
     }
 }
 

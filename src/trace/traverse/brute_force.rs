@@ -8,7 +8,7 @@ use crate::trace::shapes::{Boxes, Shape, ShapeLanes, Traceable};
 use crate::trace::{Hits, RayBounds, Rays, Segments};
 
 /// Up to this size brute force beats single-ray traversal, even when nothing is culled.
-const MOST_LEAVES: usize = 4;
+pub(in crate::trace) const MOST_LEAVES: usize = 4;
 
 pub(in crate::trace) fn suits<T: Shape>(bvh: &Bvh<T>) -> bool {
     bvh.leaves.len() <= MOST_LEAVES
@@ -58,7 +58,7 @@ pub(in crate::trace) fn remove_occluded<S: Simd, T: Traceable>(
 
 /// One bit for each primitive that the rays could hit.
 #[inline(always)]
-fn within<S: Simd, T: Traceable>(simd: S, leaves: &[T::Block], bounds: &RayBounds) -> u64 {
+pub(in crate::trace) fn within<S: Simd, T: Traceable>(simd: S, leaves: &[T::Block], bounds: &RayBounds) -> u64 {
     let (cone, mut candidates) = (Cone::of(simd, bounds), 0);
     for (index, leaf) in leaves.iter().enumerate() {
         let spheres = T::Lanes::load(simd, leaf.as_ref()).bounding_spheres();
