@@ -40,6 +40,7 @@ pub(super) fn shading_context<'a>(shot: &Shot<'a>, lights: &'a [LocalLight<'a>])
         shading: settings.shading,
         bounces: settings.bounce_limit(),
         roulette: None,
+        brightest_bounce: None,
         pixel_cone: None,
         visibility_cache: None,
         few_spheres: None,

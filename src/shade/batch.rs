@@ -17,7 +17,8 @@ pub(crate) struct RayBatch {
     pub(super) throughput: Soa,
     /// In `path`, the BSDF's pdf of a ray's direction, or 0 after a specular lobe.
     pub(super) pdf: Soa,
-    /// In `path`, 2 if every lobe between the ray and the eye is a refraction, 1 if every one is specular, and else 0.
+    /// In `path`, 2 if every lobe between the ray and the eye is a refraction, 1 if every one is specular, −1 if all but
+    /// the last are, and else 0.
     pub(super) in_view: Soa,
     /// If textures are filtered, the width of the ray's cone at its origin, and its growth in a unit of distance.
     pub(super) cone: [Soa; 2],

@@ -18,6 +18,8 @@ pub(crate) struct ShadingContext<'a> {
     pub bounces: u32,
     /// In `direct` and `ao`, the throughput below which secondary rays face Russian roulette.
     pub roulette: Option<f32>,
+    /// In `path` in flight, the most light that one bounce brings to a surface that is seen in a mirror or through glass.
+    pub brightest_bounce: Option<f32>,
     /// If textures are filtered, the width of a primary ray's cone at the eye, and its growth in a unit of distance.
     pub pixel_cone: Option<[f32; 2]>,
     /// Only for `direct` and `ao` in flight.

@@ -2,7 +2,6 @@
 
 use bytemuck::Zeroable;
 
-use super::bsdf::Lobes;
 use super::visibility_cache::Counter;
 use super::whitted::Ambient;
 use super::{Integrator, RayBatch, ShadingContext};
@@ -12,6 +11,8 @@ use crate::trace::{FARTHEST, TileFrustum};
 
 /// Added to a divisor, so that a black channel gives no wild ratio.
 const DARKEST: f32 = 0.01;
+/// At this roughness, half of a mirror counts as sharp.
+const BLURRING_ROUGHNESS: f32 = 0.17;
 
 /// Holds for the rays that hit. The others are [`FARTHEST`] away.
 #[derive(Zeroable)]
@@ -28,6 +29,8 @@ pub(crate) struct GBuffer {
     pub cached_samples: Soa,
     /// The share of the luminance that changes with the view: highlights, reflections and refractions.
     pub view_dependence: Soa,
+    /// In `path`, the share that is mirror or glass, less as roughness blurs its image.
+    pub sharp_share: Soa,
     /// How far behind the surface the image of that part lies. It moves across the picture as a point there would.
     pub image_distance: Soa,
     /// The inverse of a mirror's focal length, or 0 for a flat one.
@@ -56,7 +59,7 @@ impl Integrator {
             return self.shade(simd, context, batch);
         }
         if context.shading == Shading::Path {
-            let secondary = self.path_vertex(simd, context, batch, 0, Lobes::All);
+            let (secondary, reflection) = self.first_vertex(simd, context, batch);
             self.record_surfaces(simd, context, batch, &ActiveMask::ALL, gbuffer);
             self.add_indirect_light(
                 simd,
@@ -66,13 +69,18 @@ impl Integrator {
                 1,
                 Some(&mut gbuffer.secondary_distance),
             );
+            gbuffer.finish(simd, context, batch);
+            // Added last, it stays out of `indirect`, and so sharp.
+            if let Some(reflection) = reflection {
+                self.add_indirect_light(simd, context, reflection, &mut batch.color, 1, None);
+            }
         } else {
             let ambient = if context.shading == Shading::Ao { Ambient::Occluded } else { Ambient::Constant };
             let unoccluded = self.whitted_vertex(simd, context, batch, ambient, 0);
             self.record_surfaces(simd, context, batch, &unoccluded, gbuffer);
             self.add_specular_light(simd, context, batch, ambient, 0, Some(&mut gbuffer.secondary_distance));
+            gbuffer.finish(simd, context, batch);
         }
-        gbuffer.finish(simd, context, batch);
     }
 
     /// Takes what it needs from the first surfaces, before secondary rays overwrite them.
@@ -110,6 +118,8 @@ impl Integrator {
                 let is_sampled = context.emitters.is_some() || context.atmosphere.map.is_some();
                 let rest = if is_sampled { material.emission() } else { batch.color.get(simd, packet) };
                 gbuffer.indirect.set(packet, rest);
+                let blur = material.roughness() * material.roughness() * BLURRING_ROUGHNESS.powi(-2);
+                gbuffer.sharp_share.set(packet, (1.0 - diffuse) / blur.mul_add(blur, 1.0));
             } else if context.shading == Shading::Ao {
                 let ambient = context.atmosphere.ambient(normal);
                 gbuffer.reflectance.set(packet, color * ambient * (diffuse * transmittance));

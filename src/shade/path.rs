@@ -9,12 +9,34 @@ use crate::simd::*;
 const ROULETTE_THROUGHPUT: f32 = 0.25;
 /// Where the first bounce takes a ray for each kind of lobe, those with at least this share always get theirs.
 const SPLIT_SHARE: f32 = 0.2;
+/// The same for a faint reflection.
+const REFLECTION_SHARE: f32 = 0.02;
 
 impl Integrator {
     /// Shades a batch that has just been intersected. `depth` is the number of bounces so far.
     pub(super) fn path<S: Simd>(&mut self, simd: S, context: &ShadingContext<'_>, batch: &mut RayBatch, depth: u32) {
-        let secondary = self.path_vertex(simd, context, batch, depth, Lobes::All);
-        self.add_indirect_light(simd, context, secondary, &mut batch.color, depth + 1, None);
+        let (secondary, reflection) = match depth {
+            0 => self.first_vertex(simd, context, batch),
+            _ => (self.path_vertex(simd, context, batch, depth, Lobes::All), None),
+        };
+        for secondary in std::iter::once(secondary).chain(reflection) {
+            self.add_indirect_light(simd, context, secondary, &mut batch.color, depth + 1, None);
+        }
+    }
+
+    /// [`Integrator::path_vertex`] for primary rays. In flight, faint reflections get a second batch of rays: left to
+    /// chance, they would show as rare bright samples.
+    pub(super) fn first_vertex<S: Simd>(
+        &mut self,
+        simd: S,
+        context: &ShadingContext<'_>,
+        batch: &mut RayBatch,
+    ) -> (Box<SecondaryRays>, Option<Box<SecondaryRays>>) {
+        let has = context.materials.has;
+        let is_split = context.sampler.is_dithered && (has.mirror || has.glass);
+        let lobes = if is_split { Lobes::AllButFaintReflection } else { Lobes::All };
+        let secondary = self.path_vertex(simd, context, batch, 0, lobes);
+        (secondary, is_split.then(|| self.bounce(simd, context, batch, 0, Lobes::FaintReflection)))
     }
 
     /// Writes a batch's emitted and direct light, and returns the rays that continue its paths by these `lobes`.
@@ -64,6 +86,9 @@ impl Integrator {
                 secondary.copy_to_parents(simd, &self.hits.distance, distances);
             }
             self.path(simd, context, &mut secondary.batch, depth);
+            if let Some(brightest) = context.brightest_bounce.filter(|_| depth > 1) {
+                cut_off_bounced_light(simd, &mut secondary.batch, brightest);
+            }
             secondary.add_to_parents(simd, &secondary.batch.color, colors);
         }
         self.spare_secondaries.push(secondary);
@@ -121,16 +146,21 @@ impl Integrator {
         let [lobe_sample, direction_sample, microfacet_sample] =
             [Dimension::LobeAndRoulette, Dimension::Direction, Dimension::Microfacet]
                 .map(|dimension| context.sampler.sample_2d(dimension, depth));
+        // No filter smooths a faint reflection, so roulette spares more of its rays, here and at their next bounce.
+        let (sure_share, least_share) =
+            if lobes == Lobes::FaintReflection { (REFLECTION_SHARE, ROULETTE_THROUGHPUT) } else { (SPLIT_SHARE, 0.0) };
         for packet in surfaces.hit.packets(simd) {
             let bsdf = Bsdf::at(context.materials, surfaces, packet, batch.rays.direction.get(simd, packet));
             let seeds = batch.seed.get(simd, packet);
             let [lobe, roulette] = lobe_sample.per_pixel(seeds);
-            let (share, lobe) = bsdf.restrict(lobes, lobe);
+            let [u, v] = direction_sample.per_pixel(seeds);
+            let restricted = bsdf.restrict(lobes, lobe, u);
+            let share = restricted.share;
             if bits(share.simd_gt(0.0)) & surfaces.hit[packet] == 0 {
                 continue;
             }
             let microfacet = if has.roughness { Some(microfacet_sample.per_pixel(seeds)) } else { None };
-            let sample = bsdf.sample(lobe, direction_sample.per_pixel(seeds), microfacet, wants_pdf);
+            let sample = bsdf.sample(restricted.lobe, [restricted.direction, v], microfacet, wants_pdf);
 
             let (mut origin, mut scale) = (surfaces.point.get(simd, packet), sample.eta_squared * share);
             if has.glass {
@@ -141,11 +171,13 @@ impl Integrator {
             }
 
             // The first bounce shows most, so roulette ends it only where its throughput is 0 or its lobes are faint.
-            let throughput = batch.throughput(simd, packet, depth) * sample.weight.max_component() * share;
+            let throughput =
+                batch.throughput(simd, packet, depth) * sample.weight.max_component() * share.max(least_share);
             let survival = (throughput * if depth == 0 { 1e9 } else { 1.0 / ROULETTE_THROUGHPUT }).min(1.0);
-            let survival = survival.min(share * (1.0 / SPLIT_SHARE));
+            let survival = survival.min(share * (1.0 / sure_share));
             let compensation = 1.0 / survival;
-            let in_view = splat(simd, 1.0).or_else(batch.in_view(simd, packet, depth) & sample.is_specular, 0.0);
+            let was_in_view = batch.in_view(simd, packet, depth);
+            let in_view = splat(simd, 1.0).or_else(sample.is_specular, -1.0).or_else(was_in_view, 0.0);
             let is_unreflected = batch.is_unreflected(simd, packet, depth) & sample.is_specular & sample.is_refracted;
             let rays = SecondaryPacket {
                 active: surfaces.hit.mask(simd, packet) & roulette.simd_lt(survival),
@@ -160,5 +192,15 @@ impl Integrator {
             };
             secondary.push(packet, rays);
         }
+    }
+}
+
+/// Limits the rays that have just been scattered by a surface in view.
+#[simd]
+fn cut_off_bounced_light<S: Simd>(simd: S, batch: &mut RayBatch, brightest: f32) {
+    for packet in batch.rays.active.packets(simd) {
+        let color = batch.color.get(simd, packet);
+        let scale = brightest / color.max_component().max(brightest);
+        batch.color.set(packet, color * scale.or_else(batch.in_view.get(simd, packet).simd_lt(0.0), 1.0));
     }
 }

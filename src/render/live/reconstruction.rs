@@ -23,6 +23,8 @@ use crate::trace::FewSpheres;
 
 /// Samples are cut off at this many times white.
 const BRIGHTEST: f32 = 8.0;
+/// And at this many, the light that bounces onto what mirrors and glass show. Their narrow filter would leave fireflies.
+const BRIGHTEST_BOUNCE: f32 = 2.0;
 /// Reflected and refracted rays with less throughput face Russian roulette. It grows as samples get fewer.
 const ROULETTE_THROUGHPUT: f32 = 0.02;
 const MOST_ROULETTE_THROUGHPUT: f32 = 0.15;
@@ -139,12 +141,14 @@ impl Reconstruction {
 
         let (lights, has) = (world.local_lights(&shot.camera.pose), world.local.materials.has);
         let mut shading = shading_context(shot, &lights);
+        let tone_mapper = ToneMapper::new(&world.environment, false);
         let few_spheres = FewSpheres::of(shading.geometry);
         // Between a part of a pixel, which the history can resolve in time, and the spacing, which one frame can.
         let pixel_cone = now.pixel_width().map(|width| width * grid.spacing.sqrt() as f32);
         shading.pixel_cone = (has.any_image() || (has.checker && is_filtered)).then_some(pixel_cone);
         if is_filtered {
             shading.sampler = Sampler::dithered(self.passes);
+            shading.brightest_bounce = Some((BRIGHTEST_BOUNCE / tone_mapper.gain).min(1e12));
             shading.few_spheres = few_spheres.as_ref();
             shading.roulette = Some((ROULETTE_THROUGHPUT * pixels_per_sample).min(MOST_ROULETTE_THROUGHPUT));
         }
@@ -174,7 +178,6 @@ impl Reconstruction {
             resampling_drift,
             change: change + (travel + swing) * CHANGE_PER_TRAVEL,
         });
-        let tone_mapper = ToneMapper::new(&world.environment, false);
         let context = LiveContext {
             grid,
             extra_passes,

@@ -32,8 +32,8 @@ pub(super) struct Samples {
     pub indirect: TileChannel3,
     /// See [`crate::shade::GBuffer::cached_samples`].
     pub cached_samples: TileChannel,
-    /// In `path`, the share that is mirror or glass.
-    pub specular_share: TileChannel,
+    /// See [`crate::shade::GBuffer::sharp_share`].
+    pub sharp_share: TileChannel,
     /// 1 / distance.
     pub nearness: TileChannel,
     /// The radius of the circle of confusion, in pixels.
@@ -134,9 +134,9 @@ impl Samples {
                 let is_cached = frame.shading.visibility_cache.is_some();
                 let cached = if is_cached { gbuffer.cached_samples.get(simd, packet) } else { splat(simd, 0.0) };
                 self.cached_samples.set_packet(place, cached.or_else(hit, 0.0));
-                let has_share = frame.shading.shading == Shading::Path && frame.reprojection.is_view_dependent;
-                let share = if has_share { gbuffer.view_dependence.get(simd, packet) } else { splat(simd, 0.0) };
-                self.specular_share.set_packet(place, share.or_else(hit, 0.0));
+                let is_path = frame.shading.shading == Shading::Path;
+                let share = if is_path { gbuffer.sharp_share.get(simd, packet) } else { splat(simd, 0.0) };
+                self.sharp_share.set_packet(place, share.or_else(hit, 0.0));
             }
         }
     }

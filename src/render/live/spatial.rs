@@ -77,7 +77,7 @@ impl Samples {
             let (passes, nearness) = (self.passes.get(simd, place).max(1.0), self.nearness.get(simd, place));
             let samples = self.old_weight.get(simd, place).mul_add(spacing * spacing, passes);
             let samples = self.cached_samples.get(simd, place).mul_add(CACHED_SAMPLE_WEIGHT, samples);
-            let inverse = samples * self.specular_share.get(simd, place).mul_add(8.0, 1.0) * (1.0 / (radius * radius));
+            let inverse = samples * self.sharp_share.get(simd, place).mul_add(8.0, 1.0) * (1.0 / (radius * radius));
             inverse_radius.set(place, inverse);
             least = least.min(inverse.or_else(nearness.simd_gt(0.0), f32::MAX));
             let slope = nearness.mul_add(pixel_width[0], pixel_width[1]) * (spacing * STEEPEST_SLOPE);
@@ -88,7 +88,7 @@ impl Samples {
             self.color.set(place, self.color.get(simd, place) - reflectance * self.indirect.get(simd, place));
             // On a matte surface, a path far brighter than white is a firefly.
             let (indirect, most) =
-                (self.indirect.get(simd, place), self.specular_share.get(simd, place).mul_add(0.8, 0.2) * brightest);
+                (self.indirect.get(simd, place), self.sharp_share.get(simd, place).mul_add(0.8, 0.2) * brightest);
             self.indirect.set(place, indirect * (most / (reflectance * indirect).max_component().max(most)));
         }
         let guides =

@@ -14,12 +14,14 @@
 //! which loses no light, so outlines do not go dark.
 
 mod lobes;
+mod split;
 #[cfg(test)]
 mod tests;
 
 use std::f32::consts::FRAC_1_PI;
 
 pub(super) use lobes::Refraction;
+pub(super) use split::Lobes;
 
 use self::lobes::{PhongLobe, sample_ggx};
 use super::Materials;
@@ -46,15 +48,6 @@ pub(super) struct LobeWeights<S: Simd> {
     pub glossy: Float<S>,
     pub diffuse: Float<S>,
     pub mirror: Float<S>,
-}
-
-/// Which lobes a ray is sampled from.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lobes {
-    All,
-    Diffuse,
-    /// Glossy, mirror and glass.
-    Others,
 }
 
 /// BSDF × cosine of the two non-specular lobes, before their weights and colours. Light can so be summed over many
@@ -131,20 +124,6 @@ impl<'a, S: Simd> Bsdf<'a, S> {
     pub fn pdf(&self, toward: Vec3<S>) -> Float<S> {
         let (weights, values) = (self.lobe_weights(), self.eval(toward));
         weights.diffuse.mul_add(values.diffuse, weights.glossy * values.glossy)
-    }
-
-    /// The share of light that some `lobes` take, and from `random` the `lobe` with which [`Bsdf::sample`] keeps to them.
-    #[inline(always)]
-    pub fn restrict(&self, lobes: Lobes, random: Float<S>) -> (Float<S>, Float<S>) {
-        if lobes == Lobes::All {
-            return (splat(random.simd, 1.0), random);
-        }
-        let LobeWeights { glossy, diffuse, .. } = self.lobe_weights();
-        if lobes == Lobes::Diffuse {
-            return (diffuse, diffuse.mul_add(0.5, glossy));
-        }
-        let lobe = random * (1.0 - diffuse);
-        (1.0 - diffuse, lobe + diffuse.or_else(lobe.simd_ge(glossy), 0.0))
     }
 
     /// Chooses a lobe by `lobe` in [0, 1), and a direction from it. Each lobe is chosen as often as its weight, which
