@@ -425,7 +425,8 @@ fn occlusion_is_kept_on_the_surfaces_and_then_needs_few_rays() {
         let shot = Shot::new(&world, swung(&scene, f64::from(frame % 2)), SIZE, Settings::of(&scene));
         rays.push(live.frame(&shot, Budget::Samples(1.0), &mut pixels).work.rays as f64 / SIZE.area() as f64);
     }
-    assert!(rays[0] > 1.99 && rays[199] < 1.4, "{} rays a pixel, and then {}", rays[0], rays[199]);
+    // By then every cell is full and needs no ray, unless it keeps losing its place to another.
+    assert!(rays[0] > 1.99 && rays[199] < 1.003, "{} rays a pixel, and then {}", rays[0], rays[199]);
     // Over the picture, the mean of d² is 9.047.
     let expected = 1.0 - 2.5 * 2.5 * 3.0 / 9.047f32.powf(1.5);
     let errors: Vec<f32> = linear_greens(&pixels).map(|light| light - expected).collect();

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{CHECKSUM, COUNTER_BITS, CacheView, MOST_SAMPLES, Observation, SAMPLES_SHIFT};
+use super::{CHECKSUM, COUNTER_BITS, CacheView, MOST_SAMPLES, Observation, SAMPLES_SHIFT, VisibilityCache};
 use crate::shade::sampler::{HASH_FACTORS, R2_STEPS, Sample2d, fraction};
 use crate::simd::*;
 use crate::trace::Surfaces;
@@ -82,13 +82,29 @@ impl Cells {
         }
         (self.pass, self.sampled, self.open) = (view.pass, ActiveMask::NONE, [ActiveMask::NONE; 2]);
         for packet in surfaces.hit.packets(simd) {
-            let (found, checksum) = (gather(entries, self.index.get(simd, packet)), self.entry.get(simd, packet));
-            self.entry.set(packet, (found & CHECKSUM).simd_eq(checksum).select(found, checksum));
+            self.look_up(simd, view.cache, packet);
             let (samples, [_, random]) = (self.samples(simd, packet), choices.per_pixel(seeds.get(simd, packet)));
             let wants_more = (random * samples).simd_lt(EAGER_SAMPLES) & samples.simd_lt(MOST_SAMPLES as f32);
             self.sampled[packet] = surfaces.hit[packet] & bits(wants_more);
         }
         self.leave_one_ray_a_cell(simd, (choices, seeds));
+    }
+
+    /// Finds each cell at its index, or in the other line of the pair. One that is in neither now and then takes the other,
+    /// so two cells that keep evicting each other soon part. Else both would stay at one sample, and show as blotches.
+    #[inline(always)]
+    fn look_up<S: Simd>(&mut self, simd: S, cache: &VisibilityCache, packet: usize) {
+        let (index, checksum) = (self.index.get(simd, packet), self.entry.get(simd, packet));
+        let (first, other) = (gather(&cache.entries, index), index ^ LANES as u32);
+        let is_first = (first & CHECKSUM).simd_eq(checksum);
+        if is_first.all_true() {
+            return self.entry.set(packet, first);
+        }
+        let second = gather(&cache.entries, other);
+        let is_second = (second & CHECKSUM).simd_eq(checksum);
+        let takes_other = (mix(checksum + cache.frames) & 3).simd_eq(0) & !first.simd_eq(0);
+        self.entry.set(packet, is_first.select(first, is_second.select(second, checksum)));
+        self.index.set(packet, (!is_first & (is_second | takes_other)).select(other, index));
     }
 
     /// Surfaces in one cell would all send the same ray. So only a random one of them does, unless the cell is empty.

@@ -20,14 +20,16 @@ const SAMPLES_SHIFT: u32 = 2 * COUNTER_BITS;
 const MOST_SAMPLES: u32 = (1 << COUNTER_BITS) - 1;
 const SAMPLES: u32 = MOST_SAMPLES << SAMPLES_SHIFT;
 const CHECKSUM: u32 = u32::MAX << (3 * COUNTER_BITS);
-/// Two cells that fall on one entry keep evicting each other, so most entries should be free.
+/// Three cells that fall on one pair of entries keep evicting each other, so most entries should be free.
 const ENTRIES_PER_PIXEL: usize = 6;
 
-/// A hash table with no probing: a new cell evicts the old.
+/// A hash table with two places for each cell. A new cell evicts an old one.
 pub(crate) struct VisibilityCache {
     entries: Vec<u32>,
     /// Part of every key.
     generation: u32,
+    /// How many frames have added their observations.
+    frames: u32,
 }
 
 /// One sample of a cell: the index of its entry, and an entry with its rays and its place in the cell's sequence.
@@ -49,8 +51,8 @@ pub(crate) struct CacheView<'a> {
 impl VisibilityCache {
     /// For a picture of so many pixels.
     pub fn new(pixels: usize) -> Self {
-        let length = pixels.saturating_mul(ENTRIES_PER_PIXEL).clamp(1 << 16, 1 << 25).next_multiple_of(LANES);
-        Self { entries: zeroed_vec(length), generation: 0 }
+        let length = pixels.saturating_mul(ENTRIES_PER_PIXEL).clamp(1 << 16, 1 << 25).next_multiple_of(2 * LANES);
+        Self { entries: zeroed_vec(length), generation: 0, frames: 0 }
     }
 
     /// Forgets everything, at no cost: old entries no longer match, and are evicted in time.
@@ -60,6 +62,7 @@ impl VisibilityCache {
 
     /// Each thread takes a part of the table, and from all the lists what falls in it.
     pub fn add(&mut self, level: SimdLevel, lists: &[Vec<Observation>]) {
+        self.frames = self.frames.wrapping_add(1);
         let part = self.entries.len().div_ceil(rayon::current_num_threads());
         parallel::for_each(self.entries.chunks_mut(part).enumerate(), |(number, entries)| {
             with_simd!(level, simd => add_to_part(simd, entries, (number * part) as u32, lists));
