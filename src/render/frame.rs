@@ -43,7 +43,7 @@ pub(super) fn shading_context<'a>(shot: &Shot<'a>, lights: &'a [LocalLight<'a>])
         brightest_bounce: None,
         pixel_cone: None,
         visibility_cache: None,
-        few_spheres: None,
+        sphere_occluders: None,
         sampler: Sampler::CENTERED,
     }
 }

@@ -3,7 +3,7 @@
 use super::{CacheView, Emitters, LocalLight, Materials, Sampler, SkyMap};
 use crate::scene::{Color, Environment, Shading};
 use crate::simd::*;
-use crate::trace::{FARTHEST, FewSpheres, Geometry};
+use crate::trace::{FARTHEST, Geometry, SphereOccluders};
 
 /// A world as it is for one sample of one picture.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(crate) struct ShadingContext<'a> {
     /// Only for `direct` and `ao` in flight.
     pub visibility_cache: Option<CacheView<'a>>,
     /// Only in flight. Their soft shadows then come from a formula, and the cache holds no light.
-    pub few_spheres: Option<&'a FewSpheres>,
+    pub sphere_occluders: Option<&'a SphereOccluders>,
     pub sampler: Sampler,
 }
 

@@ -24,7 +24,7 @@ pub(super) struct DirectLight {
     glossy: Soa3,
     /// For the light in hand: the cosine and the exponent of Blinn-Phong, and the share of the light that arrives.
     highlight: Soa3,
-    /// For the light in hand, with [`Visibility::Penumbra`]: the share of it that no sphere hides.
+    /// For the light in hand, with [`ShadowMethod::Penumbra`]: the share of it that no sphere hides.
     unhidden: Soa,
     /// One bit for each packet that has been written, which saves clearing them.
     has_diffuse: u64,
@@ -93,7 +93,7 @@ pub(super) struct ShadowRays {
 
 /// What tells how much of a light reaches a surface.
 #[derive(Clone, Copy, PartialEq)]
-enum Visibility {
+enum ShadowMethod {
     Ray,
     Cache,
     Penumbra,
@@ -132,7 +132,7 @@ impl Integrator {
             let is_cached = context.visibility_cache.is_some_and(|view| view.light == Some(index));
             let mut lit = self.aim_at_light(simd, light, batch, sample_2d, is_cached);
             let mut tinted = ActiveMask::NONE;
-            let mut visibility = if is_cached { Visibility::Cache } else { Visibility::Ray };
+            let mut method = if is_cached { ShadowMethod::Cache } else { ShadowMethod::Ray };
             if is_cached {
                 lit = lit.without(&lit.without(&self.cells.sampled));
             }
@@ -140,12 +140,12 @@ impl Integrator {
                 let bounds = RayBounds::toward(light.position, if is_soft { light.size } else { 0.0 }, points);
                 let segments =
                     Segments { bounds: Some(&bounds), ..self.shadow_rays.leaving(&self.hits, &self.surfaces) };
-                if let Some(spheres) = context.few_spheres.filter(|_| is_soft) {
+                if let Some(spheres) = context.sphere_occluders.filter(|_| is_soft) {
                     self.tracer.ray_count += lit.count() as u64;
                     let rays = (segments, &bounds);
                     context.geometry.remove_occluded_by_quadrics(simd, Candidates::Opaque, rays, &mut lit);
                     light_past_spheres(simd, spheres, light, rays, &mut lit, &mut self.direct_light.unhidden);
-                    visibility = Visibility::Penumbra;
+                    method = ShadowMethod::Penumbra;
                 } else {
                     let grids = light.grids.filter(|_| !is_soft);
                     self.tracer.remove_occluded(simd, context.geometry, Candidates::Opaque, segments, grids, &mut lit);
@@ -158,7 +158,7 @@ impl Integrator {
                     self.plain.remove(tinted.occupied(simd));
                 }
             }
-            for_plain_and_other!(self.add_light(simd, context, light, batch, [&lit, &tinted], visibility));
+            for_plain_and_other!(self.add_light(simd, context, light, batch, [&lit, &tinted], method));
         }
     }
 
@@ -200,7 +200,7 @@ impl Integrator {
         light: &LocalLight<'_>,
         batch: &RayBatch,
         [lit, tinted]: [&ActiveMask; 2],
-        visibility: Visibility,
+        method: ShadowMethod,
     ) {
         let (surfaces, shadow_rays, direct_light) = (&*self.surfaces, &*self.shadow_rays, &mut *self.direct_light);
         let (light, materials, is_path) = (*light, context.materials, context.shading == Shading::Path);
@@ -211,13 +211,13 @@ impl Integrator {
             let (toward, normal) = (shadow_rays.direction.get(simd, packet), surfaces.normal.get(simd, packet));
             let mut cos = toward.dot(normal);
             let mut share = splat(simd, 1.0);
-            if visibility == Visibility::Cache {
+            if method == ShadowMethod::Cache {
                 cos = light.mean_cosine_above(surfaces.point.get(simd, packet), normal);
                 share = self.cells.visibility(simd, packet, Counter::Light);
             } else if is_dithered {
                 // With so few samples, the scatter of n·l alone would show as grain on every lit surface.
                 cos = light.mean_cosine_or(surfaces.point.get(simd, packet), normal, cos);
-                if visibility == Visibility::Penumbra {
+                if method == ShadowMethod::Penumbra {
                     share = direct_light.unhidden.get(simd, packet);
                 }
             }

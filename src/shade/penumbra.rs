@@ -8,7 +8,7 @@ use std::f32::consts::{FRAC_PI_2, PI, SQRT_2};
 
 use super::LocalLight;
 use crate::simd::*;
-use crate::trace::{FewSpheres, RayBounds, Segments};
+use crate::trace::{RayBounds, Segments, SphereOccluders};
 
 /// The sine of a light's half angle is at least this, so that it can be divided by.
 const NARROWEST: f32 = 1e-6;
@@ -26,7 +26,7 @@ struct LightDisc<S: Simd> {
 #[simd]
 pub(super) fn light_past_spheres<S: Simd>(
     simd: S,
-    spheres: &FewSpheres,
+    spheres: &SphereOccluders,
     light: &LocalLight<'_>,
     (segments, bounds): (Segments<'_>, &RayBounds),
     lit: &mut ActiveMask,

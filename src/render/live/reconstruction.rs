@@ -19,7 +19,7 @@ use crate::render::{Settings, Shot};
 use crate::scene::Shading;
 use crate::shade::{CacheView, Observation, Sampler, ShadingContext, VisibilityCache};
 use crate::simd::{Lanes, zeroed};
-use crate::trace::FewSpheres;
+use crate::trace::SphereOccluders;
 
 /// Samples are cut off at this many times white.
 const BRIGHTEST: f32 = 8.0;
@@ -142,14 +142,14 @@ impl Reconstruction {
         let (lights, has) = (world.local_lights(&shot.camera.pose), world.local.materials.has);
         let mut shading = shading_context(shot, &lights);
         let tone_mapper = ToneMapper::new(&world.environment, false);
-        let few_spheres = FewSpheres::of(shading.geometry);
+        let sphere_occluders = SphereOccluders::of(shading.geometry);
         // Between a part of a pixel, which the history can resolve in time, and the spacing, which one frame can.
         let pixel_cone = now.pixel_width().map(|width| width * grid.spacing.sqrt() as f32);
         shading.pixel_cone = (has.any_image() || (has.checker && is_filtered)).then_some(pixel_cone);
         if is_filtered {
             shading.sampler = Sampler::dithered(self.passes);
             shading.brightest_bounce = Some((BRIGHTEST_BOUNCE / tone_mapper.gain).min(1e12));
-            shading.few_spheres = few_spheres.as_ref();
+            shading.sphere_occluders = sphere_occluders.as_ref();
             shading.roulette = Some((ROULETTE_THROUGHPUT * pixels_per_sample).min(MOST_ROULETTE_THROUGHPUT));
         }
 
@@ -227,7 +227,7 @@ fn cache_view<'a>(
     spacing: f64,
 ) -> Option<CacheView<'a>> {
     let light = shading.lights.iter().position(|light| light.shadows && light.size > 0.0 && light.is_fixed);
-    let light = light.filter(|_| shading.few_spheres.is_none());
+    let light = light.filter(|_| shading.sphere_occluders.is_none());
     let is_useful = shading.shading == Shading::Ao || (shading.shading == Shading::Direct && light.is_some());
     let cell_width = camera.pixel_width().map(|width| width * spacing.sqrt() as f32 * CELL_PIXELS);
     is_useful.then_some(CacheView { cache, light, eye: camera.position.into(), cell_width, pass: 0 })

@@ -13,15 +13,15 @@
 //! A smooth mesh's normal could send a ray through its own triangle. Such a ray is mirrored back to its proper side,
 //! which loses no light, so outlines do not go dark.
 
+mod lobe_subsets;
 mod lobes;
-mod split;
 #[cfg(test)]
 mod tests;
 
 use std::f32::consts::FRAC_1_PI;
 
+pub(super) use lobe_subsets::Lobes;
 pub(super) use lobes::Refraction;
-pub(super) use split::Lobes;
 
 use self::lobes::{PhongLobe, sample_ggx};
 use super::Materials;

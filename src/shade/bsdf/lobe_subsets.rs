@@ -19,7 +19,7 @@ pub(in crate::shade) enum Lobes {
 }
 
 /// The share of light that some lobes take, and the random numbers with which [`Bsdf::sample`] keeps to them.
-pub(in crate::shade) struct Restricted<S: Simd> {
+pub(in crate::shade) struct LobeSubsetInputs<S: Simd> {
     pub share: Float<S>,
     pub lobe: Float<S>,
     /// The first of the two for the direction. In glass, it chooses between reflection and refraction.
@@ -29,18 +29,18 @@ pub(in crate::shade) struct Restricted<S: Simd> {
 impl<S: Simd> Bsdf<'_, S> {
     /// From the random numbers that would sample all lobes.
     #[inline(always)]
-    pub fn restrict(&self, lobes: Lobes, lobe: Float<S>, direction: Float<S>) -> Restricted<S> {
+    pub fn restrict(&self, lobes: Lobes, lobe: Float<S>, direction: Float<S>) -> LobeSubsetInputs<S> {
         if lobes == Lobes::All {
-            return Restricted { share: splat(lobe.simd, 1.0), lobe, direction };
+            return LobeSubsetInputs { share: splat(lobe.simd, 1.0), lobe, direction };
         }
         let LobeWeights { glossy, diffuse, mirror } = self.lobe_weights();
         if lobes == Lobes::Diffuse {
-            return Restricted { share: diffuse, lobe: diffuse.mul_add(0.5, glossy), direction };
+            return LobeSubsetInputs { share: diffuse, lobe: diffuse.mul_add(0.5, glossy), direction };
         }
         if lobes == Lobes::Others {
             let lobe = lobe * (1.0 - diffuse);
             let lobe = lobe + diffuse.or_else(lobe.simd_ge(glossy), 0.0);
-            return Restricted { share: 1.0 - diffuse, lobe, direction };
+            return LobeSubsetInputs { share: 1.0 - diffuse, lobe, direction };
         }
         let (scattered, glass) = (glossy + diffuse, (1.0 - glossy) * self.material.transmit());
         let mut reflected = mirror;
@@ -51,11 +51,11 @@ impl<S: Simd> Bsdf<'_, S> {
         let (reflected, in_glass) = (reflected.or_else(is_faint, 0.0), glass.mul_add(0.5, scattered + mirror));
         if lobes == Lobes::FaintReflection {
             let lobe = (lobe * reflected).simd_lt(mirror).select(mirror.mul_add(0.5, scattered), in_glass);
-            return Restricted { share: reflected, lobe, direction: splat(lobe.simd, 0.0) };
+            return LobeSubsetInputs { share: reflected, lobe, direction: splat(lobe.simd, 0.0) };
         }
         let lobe = lobe * (1.0 - reflected);
         let is_refracted = is_faint & lobe.simd_ge(scattered) & glass.simd_gt(0.0);
-        Restricted {
+        LobeSubsetInputs {
             share: 1.0 - reflected,
             lobe: is_refracted.select(in_glass, lobe),
             direction: direction.or_else(!is_refracted, 1.0),

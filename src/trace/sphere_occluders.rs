@@ -9,13 +9,13 @@ use crate::simd::*;
 
 const MOST: usize = brute_force::MOST_LEAVES * LANES;
 
-pub(crate) struct FewSpheres {
+pub(crate) struct SphereOccluders {
     blocks: [SphereBlock; brute_force::MOST_LEAVES],
     ids: [u32; MOST],
     count: usize,
 }
 
-impl FewSpheres {
+impl SphereOccluders {
     /// Nothing, if there are more, or if anything but spheres and quadrics is opaque.
     pub fn of(geometry: &Geometry) -> Option<Self> {
         if geometry.instances.is_some() {
